@@ -1,20 +1,22 @@
 //! Checking the certificates of answers: models, and proofs recorded in memory.
 
 use crate::fault::require;
-use crate::{Fault, Tally};
+use crate::{Fault, Tally, veripb};
 use anyhow::Context;
 use backjump_core::{Cnf, Model, ProofSink, Random};
 use backjump_proof::{Buffer, Format, Writer};
 
-const FORMATS: [(&str, Format); 4] = [
+const FORMATS: [(&str, Format); 5] = [
     ("drat-text", Format::DratText),
     ("drat-binary", Format::DratBinary),
     ("lrat-text", Format::LratText),
     ("lrat-binary", Format::LratBinary),
+    ("veripb", Format::VeriPb),
 ];
 
+/// A pseudo-Boolean proof is the rarest, since it takes a process to check.
 pub(crate) fn draw_format(random: &mut Random) -> Format {
-    crate::settings::pick(random, &FORMATS).1
+    if random.below(16) == 0 { Format::VeriPb } else { crate::settings::pick(random, &FORMATS[..4]).1 }
 }
 
 /// Whether an incremental proof of `cnf` can be written: it numbers new variables down from the last one.
@@ -62,17 +64,36 @@ impl Recording {
         Box::new(Writer::new(self.buffer.clone(), self.format))
     }
 
-    /// The proof so far refutes `cnf`.
-    pub(crate) fn check_refutation(&self, cnf: &Cnf, tally: &mut Tally) -> Result<(), Fault> {
-        backjump_proof::check(cnf, &self.buffer.bytes()[..])
-            .map_err(|error| Fault::new("wrong proof", error))?;
-        let is_lrat = matches!(self.format, Format::LratText | Format::LratBinary);
-        tally.event(if is_lrat { "refutations checked, LRAT" } else { "refutations checked, DRAT" });
-        Ok(())
+    /// Whether it may have steps that remove models, which hold only for the clauses that had been added by then.
+    pub(crate) fn may_remove_models(&self) -> bool {
+        self.format == Format::VeriPb && self.buffer.bytes().windows(6).any(|word| word == b"wiplvl")
+    }
+
+    /// The proof so far refutes `cnf`. Returns the name of its kind, unless it could not be checked.
+    pub(crate) fn check_refutation(
+        &self,
+        cnf: &Cnf,
+        tally: &mut Tally,
+    ) -> Result<Option<&'static str>, Fault> {
+        let kind = if self.format == Format::VeriPb {
+            if !veripb::check(cnf, &self.buffer.bytes(), true, tally)? {
+                return Ok(None);
+            }
+            "VeriPB"
+        } else {
+            backjump_proof::check(cnf, &self.buffer.bytes()[..])
+                .map_err(|error| Fault::new("wrong proof", error))?;
+            if self.format.is_lrat() { "LRAT" } else { "DRAT" }
+        };
+        tally.composed_event(format!("refutations checked, {kind}"));
+        Ok(Some(kind))
     }
 
     /// Every step so far holds, needed or not.
     pub(crate) fn check_derivation(&self, cnf: &Cnf, tally: &mut Tally) -> Result<(), Fault> {
+        if self.format == Format::VeriPb {
+            return veripb::check(cnf, &self.buffer.bytes(), false, tally).map(drop);
+        }
         let result = backjump_proof::check_derivation(cnf, &self.buffer.bytes()[..]);
         result.map_err(|error| Fault::new("wrong proof", error))?;
         tally.event("derivations checked step by step");

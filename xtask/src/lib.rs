@@ -21,12 +21,14 @@ mod certify;
 mod circuits;
 pub mod cross;
 mod fault;
+mod forced;
 pub mod formulas;
 pub mod instances;
 pub mod settings;
 mod shrink;
 mod structured;
 mod tally;
+mod veripb;
 
 pub use fault::{Fault, silence_caught_panics};
 pub use shrink::Verdict;

@@ -26,6 +26,9 @@ enum Task {
         /// Give every formula to each engine that runs beside the search: simulation, local search and the rest
         #[arg(long)]
         engines: bool,
+        /// Solve every formula with a DRAT, an LRAT and a pseudo-Boolean proof, by the methods that can write each
+        #[arg(long)]
+        proofs: bool,
         /// Run every one-shot CDCL search on this many threads, in lockstep or free by turns
         #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
         threads: u8,
@@ -34,6 +37,12 @@ enum Task {
     },
     /// Set drawn sequences of calls of the incremental solver against DPLL
     ApiCheck {
+        /// Force detectors or engines in every sequence, and draw mostly formulas that they can answer
+        #[arg(long)]
+        structured: bool,
+        /// Run the calls on this many threads, in lockstep or free by turns
+        #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
+        threads: u8,
         #[command(flatten)]
         flags: Flags,
     },
@@ -43,14 +52,17 @@ enum Task {
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
-        Task::CrossCheck { paths, structured, engines, threads, flags } => {
+        Task::CrossCheck { paths, structured, engines, proofs, threads, flags } => {
             let cases = cross::Cases::new(flags.seed, flags.size.map(usize::from)).on_threads(threads.into());
             let cases = if structured { cases.structured() } else { cases };
             let cases = if engines { cases.with_every_engine() } else { cases };
+            let cases = if proofs { cases.with_every_proof() } else { cases };
             cross_check(paths, &cases, &flags)
         }
-        Task::ApiCheck { flags } => {
-            let scripts = api::Scripts::new(flags.seed, flags.size.map(usize::from));
+        Task::ApiCheck { structured, threads, flags } => {
+            let scripts =
+                api::Scripts::new(flags.seed, flags.size.map(usize::from)).on_threads(threads.into());
+            let scripts = if structured { scripts.structured() } else { scripts };
             supervise::run(&flags, flags.count, |number| scripts.draw(number))
         }
         Task::Instances => write_instances(),

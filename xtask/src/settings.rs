@@ -151,6 +151,11 @@ pub type CdclSettings = Settings<backjump_cdcl::Options>;
 /// Settings of structure detection.
 pub type StructureSettings = Settings<backjump_structure::Options>;
 
+/// Tells the words that set options of the CDCL solver from those for structure detection.
+pub(crate) fn split_words<'a>(words: impl Iterator<Item = &'a str>) -> (Vec<&'a str>, Vec<&'a str>) {
+    words.partition(|word| StructureSettings::parse([*word]).is_err())
+}
+
 /// The CDCL settings of a campaign, each drawn when it is first used and then shared by many cases.
 pub(crate) struct Pool {
     seed: u64,
@@ -178,5 +183,15 @@ impl Pool {
             }
         };
         self.entries[position].get_or_init(|| Arc::new(draw())).clone()
+    }
+
+    /// The same with simplification on, without which no detector or engine runs.
+    pub(crate) fn draw_simplifying(&self, random: &mut Random) -> Arc<CdclSettings> {
+        loop {
+            let settings = self.draw(random);
+            if settings.changed.iter().all(|(name, _)| name != "simplify") {
+                return settings;
+            }
+        }
     }
 }

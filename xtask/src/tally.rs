@@ -1,6 +1,8 @@
 //! What a campaign exercised. A pass means little for a technique that never fired.
 
 use backjump_core::Statistics;
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 
 /// Counts by name, in order of first appearance.
@@ -25,7 +27,7 @@ impl Counts {
 /// How often each thing happened.
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
-    events: Counts,
+    events: BTreeMap<Cow<'static, str>, u64>,
     runs: Counts,
     answers: Counts,
     cdcl_runs: u64,
@@ -34,7 +36,11 @@ pub struct Tally {
 
 impl Tally {
     pub(crate) fn event(&mut self, name: &'static str) {
-        self.events.add(0, name, 1);
+        *self.events.entry(name.into()).or_default() += 1;
+    }
+
+    pub(crate) fn composed_event(&mut self, name: String) {
+        *self.events.entry(name.into()).or_default() += 1;
     }
 
     pub(crate) fn run(&mut self, solver: &'static str, answered: bool) {
@@ -52,7 +58,9 @@ impl Tally {
     }
 
     pub(crate) fn merge(&mut self, other: &Self) {
-        self.events.merge(&other.events);
+        for (name, count) in &other.events {
+            *self.events.entry(name.clone()).or_default() += count;
+        }
         self.runs.merge(&other.runs);
         self.answers.merge(&other.answers);
         self.cdcl_runs += other.cdcl_runs;
@@ -61,12 +69,8 @@ impl Tally {
 
     /// How often the named event happened, or the named solver answered.
     pub fn count(&self, name: &str) -> u64 {
-        self.events
-            .0
-            .iter()
-            .chain(&self.answers.0)
-            .find(|(known, _)| *known == name)
-            .map_or(0, |entry| entry.1)
+        let answers = self.answers.0.iter().find(|(known, _)| *known == name).map(|(_, count)| count);
+        self.events.get(name).or(answers).copied().unwrap_or(0)
     }
 
     /// The CDCL counters that were zero in every run.
@@ -77,9 +81,9 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let sorted = |counts: &Counts| counts.0.iter().copied().collect::<std::collections::BTreeMap<_, _>>();
-        for (name, count) in sorted(&self.events) {
-            writeln!(f, "{name:<44}{count:>10}")?;
+        let sorted = |counts: &Counts| counts.0.iter().copied().collect::<BTreeMap<_, _>>();
+        for (name, count) in &self.events {
+            writeln!(f, "{name:<54}{count:>10}")?;
         }
         writeln!(f, "\n{:<34}{:>10}{:>10}", "solver", "runs", "answered")?;
         for (name, runs) in sorted(&self.runs) {

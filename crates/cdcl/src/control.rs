@@ -134,5 +134,7 @@ impl<'a> Control<'a> {
             progress.redundant
         );
         self.observer.progress(&progress);
+        // An observer that wants to stop now is heard at once, so where the search ends does not depend on polling.
+        self.next_poll = 0;
     }
 }

@@ -7,7 +7,7 @@
 //! Invariant: the necessary and the untested members together are unsatisfiable.
 
 use crate::{Options, Solver};
-use backjump_core::{Cnf, Limits, Lit, Model, Numbering, Outcome, Stop, Var};
+use backjump_core::{Cnf, Limits, Lit, Model, Numbering, Outcome, Statistics, Stop, Var};
 use rustc_hash::FxHashSet;
 use std::time::Instant;
 
@@ -17,21 +17,30 @@ impl Solver {
     /// Shrinks the [failed assumptions](Solver::failed_assumptions) of the last call until none can be left out,
     /// and returns them. Limits apply to each of the calls that this takes.
     pub fn minimize_failed(&mut self) -> Result<Vec<Lit>, Stop> {
-        let (mut set, mut necessary) = (self.failed_assumptions().to_vec(), 0);
-        while necessary < set.len() {
-            match self.solve_with(&[&set[..necessary], &set[necessary + 1..]].concat(), &mut ()) {
-                Outcome::Sat(_) => necessary += 1,
-                // Failed assumptions keep their order and include all necessary ones, which so stay in front.
-                Outcome::Unsat => set = self.failed_assumptions().to_vec(),
-                Outcome::Unknown(stop) => {
-                    self.set_failed(set);
-                    return Err(stop);
-                }
-            }
-        }
+        let mut set = self.failed_assumptions().to_vec();
+        let result = minimize(&mut set, |subset| {
+            (self.solve_with(subset, &mut ()), self.failed_assumptions().to_vec())
+        });
         self.set_failed(set.clone());
-        Ok(set)
+        result.map(|()| set)
     }
+}
+
+/// Shrinks failed assumptions by deletion. `solve` gives the outcome under some of them, and those that failed.
+pub fn minimize(
+    set: &mut Vec<Lit>,
+    mut solve: impl FnMut(&[Lit]) -> (Outcome, Vec<Lit>),
+) -> Result<(), Stop> {
+    let mut necessary = 0;
+    while necessary < set.len() {
+        match solve(&[&set[..necessary], &set[necessary + 1..]].concat()) {
+            (Outcome::Sat(_), _) => necessary += 1,
+            // Failed assumptions keep their order and include all necessary ones, which so stay in front.
+            (Outcome::Unsat, failed) => *set = failed,
+            (Outcome::Unknown(stop), _) => return Err(stop),
+        }
+    }
+    Ok(())
 }
 
 /// The positions of clauses of `cnf` that are unsatisfiable together, or `None` if `cnf` has a model. If `minimal`,
@@ -122,9 +131,7 @@ impl Extractor {
 
     /// A model of these clauses and the necessary ones, if there is one.
     fn test(&mut self, clauses: &[usize]) -> Result<Option<Model>, Stop> {
-        let mut limits = self.limits.clone();
-        limits.time = limits.time.map(|time| time.saturating_sub(self.start.elapsed()));
-        self.solver.set_limits(limits);
+        self.solver.set_limits(self.limits.remaining(&Statistics::default(), self.start.elapsed()));
         let selectors: Vec<Lit> = clauses.iter().map(|&clause| self.selector(clause)).collect();
         match self.solver.solve_with(&selectors, &mut ()) {
             Outcome::Sat(model) => Ok(Some(model)),

@@ -50,6 +50,12 @@ impl Engine {
         }
     }
 
+    /// Ends a call that was made in slices, wherever it stands.
+    pub fn leave_team(&mut self) {
+        self.team.leave(&mut self.formula);
+        self.paused = false;
+    }
+
     /// Whether the first elimination is over, or will never come.
     pub fn is_simplified(&self, options: &Options) -> bool {
         !options.simplify || self.formula.counters.simplifications > options.eliminate_delay

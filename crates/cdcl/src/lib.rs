@@ -12,6 +12,8 @@
 //! [`Solver`] also has assumptions, clause groups, limits, interrupts, phase hints, model enumeration and cores.
 //! Simplification stays on through all of them, and no variable needs freezing. The same clauses, options and
 //! calls give the same search on every machine.
+//!
+//! This is the search alone. The package `backjump` has the same interface, and adds structure detection and threads.
 
 #![deny(unsafe_code)]
 
@@ -26,6 +28,7 @@ mod lit;
 mod models;
 mod options;
 mod schedule;
+mod seal;
 mod search;
 mod simplify;
 mod solver;
@@ -38,9 +41,12 @@ pub use backjump_core::{
     ClauseId, Cnf, Configurable, Domain, Hint, Interrupt, IntoLit, InvalidLit, Limits, Lit, Model, Observer,
     OptionError, OptionInfo, Outcome, Progress, ProofSink, Statistics, Step, Stop, Var,
 };
+#[doc(hidden)]
+pub use cores::minimize;
 pub use cores::unsat_core;
-
 pub use models::Models;
 pub use options::Options;
+#[doc(hidden)]
+pub use seal::Seal;
 pub use solver::{ProofTooLate, Solver};
 pub use worker::{Shared, Worker};

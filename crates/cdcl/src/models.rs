@@ -5,7 +5,7 @@
 //!
 //! Invariant: the models so far differ on the projection, and are exactly what the group's clauses exclude.
 
-use crate::Solver;
+use crate::{Seal, Solver};
 use backjump_core::{Lit, Model, Outcome, Stop, Var};
 
 /// The iterator of [`Solver::models`].
@@ -17,6 +17,8 @@ pub struct Models<'a> {
     /// The model that was returned last, and is not blocked yet.
     last: Option<Model>,
     finished: bool,
+    /// The solver gets it back when it has its own clauses again.
+    seal: Seal,
 }
 
 impl Solver {
@@ -35,8 +37,15 @@ impl Solver {
         for var in projection.unwrap_or_default() {
             self.engine.formula.import_frozen(var.positive());
         }
+        let seal = std::mem::take(&mut self.seal);
         self.push();
-        Models { solver: self, projection: projection.map(<[Var]>::to_vec), last: None, finished: false }
+        Models {
+            solver: self,
+            projection: projection.map(<[Var]>::to_vec),
+            last: None,
+            finished: false,
+            seal,
+        }
     }
 }
 
@@ -104,5 +113,6 @@ impl std::iter::FusedIterator for Models<'_> {}
 impl Drop for Models<'_> {
     fn drop(&mut self) {
         self.solver.pop();
+        self.solver.seal = std::mem::take(&mut self.seal);
     }
 }

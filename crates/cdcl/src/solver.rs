@@ -11,9 +11,10 @@ use crate::control::{Control, Origin};
 use crate::engine::{Engine, Verdict};
 use crate::formula::Flag;
 use crate::options::Options;
+use crate::seal::Seal;
 use crate::search::{Call, LearnCallback};
 use backjump_core::{
-    Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Observer, OptionError, Outcome,
+    Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Model, Observer, OptionError, Outcome,
     ProofSink, Statistics, Stop, Var,
 };
 use std::fmt;
@@ -31,6 +32,7 @@ pub struct Solver {
     interrupt: OwnInterrupt,
     failed: Vec<Lit>,
     buffer: Vec<Lit>,
+    pub(crate) seal: Seal,
 }
 
 #[derive(Default)]
@@ -56,8 +58,8 @@ impl Solver {
 
     /// A solver with no clauses and these options.
     pub fn with_options(options: Options) -> Self {
-        let (engine, limits, interrupt, failed, buffer) = Default::default();
-        let mut solver = Self { engine, options, limits, interrupt, failed, buffer };
+        let (engine, limits, interrupt, failed, buffer, seal) = Default::default();
+        let mut solver = Self { engine, options, limits, interrupt, failed, buffer, seal };
         solver.apply_options();
         solver
     }
@@ -74,6 +76,11 @@ impl Solver {
         Ok(())
     }
 
+    pub(crate) fn set_options(&mut self, options: Options) {
+        self.options = options;
+        self.apply_options();
+    }
+
     fn apply_options(&mut self) {
         let bytes = usize::try_from(self.options.arena_limit << 20).unwrap_or(usize::MAX);
         self.engine.formula.set_arena_limit(bytes);
@@ -88,12 +95,14 @@ impl Solver {
         for lit in clause {
             self.buffer.push(lit.into_lit()?);
         }
+        self.seal.break_open();
         self.engine.formula.add_input(&self.buffer);
         Ok(())
     }
 
     /// Adds a clause. Repeated literals, tautologies and the empty clause are all allowed.
     pub fn add_lits(&mut self, clause: &[Lit]) {
+        self.seal.break_open();
         self.engine.formula.add_input(clause);
     }
 
@@ -195,9 +204,15 @@ impl Solver {
     /// Knowing that no clause and no call will follow, the solver keeps nothing for them, and numbers the clauses
     /// and new variables of a proof right after the input's, as outside checkers expect.
     pub fn solve_once(mut self, observer: &mut dyn Observer) -> (Outcome, Statistics) {
-        self.engine.formula.make_one_shot();
+        self.make_final();
         let outcome = self.solve_with(&[], observer);
         (outcome, self.statistics())
+    }
+
+    /// Promises what [`Solver::solve_once`] knows: no clause and no call will follow the next one.
+    #[doc(hidden)]
+    pub fn make_final(&mut self) {
+        self.engine.formula.make_one_shot();
     }
 
     /// After [`Outcome::Unsat`], assumptions that cannot hold together, in the order given. Empty if the clauses
@@ -223,14 +238,21 @@ impl Solver {
     /// # Ok::<(), backjump_cdcl::InvalidLit>(())
     /// ```
     pub fn push(&mut self) {
+        self.seal.break_open();
         self.engine.collect_between_calls(&self.options);
         self.engine.formula.open_group();
     }
 
     /// Removes the clauses of the innermost group. False if no group is open.
     pub fn pop(&mut self) -> bool {
+        self.seal.break_open();
         self.failed.clear();
         self.engine.formula.close_group()
+    }
+
+    /// The limits of each call.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
     }
 
     /// Sets the limits of each later call.
@@ -246,9 +268,19 @@ impl Solver {
 
     /// Makes every decision on the variable of `lit` choose `lit`, until [`Solver::clear_phase`].
     pub fn hint_phase(&mut self, lit: Lit) {
+        self.seal.break_open();
         let internal = self.engine.formula.import_frozen(lit);
         self.engine.search.set_hint(&self.engine.formula, internal.var(), Some(lit.is_positive()));
         self.engine.note_hint();
+    }
+
+    /// Lets the next search start from a model that was found elsewhere, as it would from its own.
+    #[doc(hidden)]
+    pub fn save_phases(&mut self, model: &Model) {
+        let Engine { formula, search, .. } = &mut self.engine;
+        if !formula.is_poisoned() && !formula.is_refuted() {
+            search.save_phases(formula, model);
+        }
     }
 
     /// Withdraws the hint for a variable.
@@ -276,6 +308,7 @@ impl Solver {
     /// A call that fails under assumptions or groups adds no empty clause: it leaves a proof from which unit
     /// propagation refutes them.
     pub fn set_proof(&mut self, sink: Box<dyn ProofSink>) -> Result<(), ProofTooLate> {
+        self.seal.break_open();
         if self.engine.formula.start_proof(sink) { Ok(()) } else { Err(ProofTooLate) }
     }
 

@@ -51,6 +51,18 @@ impl Team {
         matches!(self.role, Role::Founder | Role::Leader)
     }
 
+    pub fn is_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.badge, &other.badge)
+    }
+
+    /// Leaves the team.
+    pub fn leave(&mut self, formula: &mut Formula) {
+        if let Some(unsent) = std::mem::take(self).snapshot {
+            formula.dismiss(*unsent);
+        }
+        formula.stop_sharing();
+    }
+
     /// The part of a new follower, whose formula is a copy of this solver's.
     pub fn recruit(&mut self, formula: &mut Formula) -> Self {
         if self.role == Role::Founder {

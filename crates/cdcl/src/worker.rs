@@ -7,7 +7,7 @@
 
 use crate::control::Origin;
 use crate::team::{Message, Role, Team};
-use crate::{Observer, OptionError, Outcome, Solver, Statistics, Stop};
+use crate::{Lit, Observer, OptionError, Options, Outcome, Solver, Statistics, Stop};
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -34,21 +34,30 @@ impl fmt::Debug for Shared {
     }
 }
 
-/// One solver of a team, from [`Solver::lead`] or [`Solver::fork`].
+/// One solver of a team, from [`Solver::lead`], [`Solver::lead_call`] or [`Solver::fork`].
 ///
 /// The first is the leader, which simplifies the formula for all. The others only search, and vivify what they learn.
 #[derive(Debug)]
 pub struct Worker {
     solver: Solver,
     origin: Origin,
+    assumptions: Vec<Lit>,
+    /// The leader's options before it led.
+    options: Options,
 }
 
 impl Solver {
     /// Makes this solver the leader of a team that will [solve once](Solver::solve_once). Its limits count from now.
     pub fn lead(mut self) -> Worker {
-        self.engine.formula.make_one_shot();
+        self.make_final();
+        self.lead_call(&[])
+    }
+
+    /// Makes this solver the leader of a team for one call under `assumptions`. [`Worker::resign`] gives it back.
+    pub fn lead_call(mut self, assumptions: &[Lit]) -> Worker {
         self.engine.team = Team::found();
-        Worker { origin: Origin::now(&self.engine.formula.counters), solver: self }
+        let (origin, options) = (Origin::now(&self.engine.formula.counters), self.options().clone());
+        Worker { solver: self, origin, assumptions: assumptions.to_vec(), options }
     }
 
     /// [Leads](Solver::lead) a team, and makes it `count` workers, at least one, when the first elimination has shrunk
@@ -89,7 +98,7 @@ impl Worker {
         let least =
             if is_founder { FOUNDER_TICKS_PER_CLAUSE * formula.arena.irredundant() as u64 } else { 0 };
         let until = formula.counters.ticks + self.solver.options().share_interval.max(least);
-        self.solver.advance(&[], &self.origin, until, observer)
+        self.solver.advance(&self.assumptions, &self.origin, until, observer)
     }
 
     /// Asked of the leader: whether its first elimination is over or will never come, so that waiting would not make
@@ -115,7 +124,27 @@ impl Worker {
         let mut solver = self.solver.clone();
         (solver.engine.team, self.solver.engine.team) = (follower, own);
         solver.engine.formula.join(&self.solver.engine.formula);
-        Ok(Worker { solver, origin: self.origin.clone() })
+        let (assumptions, options) = (self.assumptions.clone(), self.options.clone());
+        Ok(Worker { solver, origin: self.origin.clone(), assumptions, options })
+    }
+
+    /// Ends the call of a leader, and returns the solver with its own options and all that it has learned. If one of
+    /// the `followers` has answered, `winner` is its position, and the solver gets its failed assumptions.
+    pub fn resign(self, followers: Vec<Worker>, winner: Option<usize>) -> Solver {
+        let mut solver = self.solver;
+        for (position, follower) in followers.into_iter().enumerate() {
+            if follower.solver.engine.team.is_with(&solver.engine.team) {
+                if winner == Some(position) {
+                    solver.set_failed(follower.solver.failed_assumptions().to_vec());
+                }
+                solver.engine.formula.dismiss(follower.solver.engine.formula);
+            }
+        }
+        solver.engine.leave_team();
+        if *solver.options() != self.options {
+            solver.set_options(self.options);
+        }
+        solver
     }
 
     /// What is new since the last time: units, low-glue clauses, and perhaps the leader's formula.

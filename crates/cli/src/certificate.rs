@@ -29,6 +29,7 @@ pub fn recognise(source: impl Read) -> io::Result<(Kind, impl Read)> {
         None => Kind::Empty,
         Some(b'a' | b'd') => Kind::Proof,
         Some(b'-' | b'0'..=b'9') => opening.numbers()?,
+        Some(b'p') if opening.is_pseudo_boolean()? => Kind::Proof,
         Some(b'p') => Kind::Formula,
         Some(b'{') => Kind::JsonObject,
         // A solver's log may start with a bracket too.
@@ -68,6 +69,12 @@ impl<R: BufRead> Opening<R> {
                 next => return Ok(next),
             };
         }
+    }
+
+    fn is_pseudo_boolean(&mut self) -> io::Result<bool> {
+        let start = self.passed.len();
+        self.skip(|byte| !byte.is_ascii_whitespace())?;
+        Ok(self.passed[start..] == *b"pseudo-Boolean")
     }
 
     /// Tells a text proof from a bare model: only a proof has a deletion, or more numbers after a 0.

@@ -57,7 +57,8 @@ impl Tuning {
 
     /// The options of the CDCL solver, for the commands that need that one.
     pub fn cdcl_options(&self) -> Result<backjump_cdcl::Options> {
-        Ok(self.apply(&"cdcl".parse()?)?.cdcl_options(self.seed).expect("the solver is cdcl"))
+        let options = self.apply(&"cdcl".parse()?)?.cdcl_options(self.seed).expect("the solver is cdcl");
+        Ok(options.search().clone())
     }
 }
 

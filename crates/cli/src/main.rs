@@ -1,5 +1,6 @@
 //! The `backjump` command: arguments, signals and printing.
 
+mod allocator;
 mod certificate;
 mod check;
 mod cube;
@@ -76,7 +77,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    memory::prepare();
+    allocator::prepare();
     if env::var_os("RUST_LOG").is_some() {
         env_logger::init();
     }

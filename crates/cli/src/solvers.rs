@@ -1,14 +1,13 @@
 //! Names a solver and its options: `cdcl`, `dpll:branch=moms,pure=off`, `cdcl:textbook,restart=off`.
 
 use anyhow::{Context, Result, anyhow, bail};
-use backjump_core::{Checked, Configurable, OptionError, OptionInfo, ProofSink, Solver};
+use backjump_core::{Configurable, OptionError, ProofSink, Solver};
 use backjump_dpll::{DavisPutnam, DavisPutnamOptions, Dpll};
 use backjump_walk::LocalSearch;
 use clap::builder::{PossibleValue, TypedValueParser, ValueParserFactory};
 use std::ffi::OsStr;
 use std::fmt;
 use std::str::FromStr;
-use std::sync::LazyLock;
 
 /// Every solver's name, and what it is.
 pub const SOLVERS: [(&str, &str); 8] = [
@@ -22,39 +21,10 @@ pub const SOLVERS: [(&str, &str); 8] = [
     ("ddfw", "local search with clause weights"),
 ];
 
-/// The options of the CDCL solver, and of the structure detection that runs beside it when it is asked once.
-#[derive(Clone, Debug, Default)]
-struct CdclOptions {
-    search: backjump_cdcl::Options,
-    structure: backjump_structure::Options,
-}
-
-impl Configurable for CdclOptions {
-    fn declared(&self) -> &'static [OptionInfo] {
-        static DECLARED: LazyLock<Vec<OptionInfo>> = LazyLock::new(|| {
-            let CdclOptions { search, structure } = CdclOptions::default();
-            [search.declared(), structure.declared()].concat()
-        });
-        &DECLARED
-    }
-
-    fn code(&self, name: &str) -> u64 {
-        if self.search.get(name).is_some() { self.search.code(name) } else { self.structure.code(name) }
-    }
-
-    fn set_code(&mut self, name: &str, code: Checked) {
-        if self.search.get(name).is_some() {
-            self.search.set_code(name, code);
-        } else {
-            self.structure.set_code(name, code);
-        }
-    }
-}
-
 /// The options of one solver, which tell which solver it is.
 #[derive(Clone, Debug)]
 enum Options {
-    Cdcl(Box<CdclOptions>),
+    Cdcl(Box<backjump::Options>),
     Dpll(backjump_dpll::Options),
     DavisPutnam(DavisPutnamOptions),
     Walk(backjump_walk::Options),
@@ -113,8 +83,8 @@ impl Spec {
         match (&presets[..], &mut options) {
             ([], _) => {}
             ([preset], Options::Cdcl(options)) => {
-                options.search = backjump_cdcl::Options::preset(preset).with_context(|| {
-                    let known = backjump_cdcl::Options::PRESETS.join(", ");
+                **options = backjump::Options::preset(preset).with_context(|| {
+                    let known = backjump::Options::PRESETS.join(", ");
                     format!("`{preset}` is neither NAME=VALUE nor a preset ({known})")
                 })?;
             }
@@ -155,20 +125,14 @@ impl Spec {
     }
 
     /// The options, if this is the CDCL solver.
-    pub fn cdcl_options(&self, seed: u64) -> Option<backjump_cdcl::Options> {
-        if let Options::Cdcl(options) = self.seeded(seed) { Some(options.search) } else { None }
+    pub fn cdcl_options(&self, seed: u64) -> Option<backjump::Options> {
+        if let Options::Cdcl(options) = self.seeded(seed) { Some(*options) } else { None }
     }
 
-    /// The options of structure detection, if this is the CDCL solver and it simplifies.
-    pub fn structure_options(&self) -> Option<backjump_structure::Options> {
-        let Options::Cdcl(options) = &self.options else { return None };
-        (options.search.get("simplify").as_deref() == Some("on")).then(|| options.structure.clone())
-    }
-
-    /// A solver without clauses.
+    /// A solver without clauses that uses this procedure and no other.
     pub fn build(&self, seed: u64) -> Box<dyn Solver> {
         match self.seeded(seed) {
-            Options::Cdcl(options) => Box::new(backjump_cdcl::Solver::with_options(options.search)),
+            Options::Cdcl(options) => Box::new(backjump_cdcl::Solver::with_options(options.search().clone())),
             Options::Dpll(options) => Box::new(Dpll::with_options(options)),
             Options::DavisPutnam(options) => Box::new(DavisPutnam::with_options(options)),
             Options::Walk(options) => Box::new(LocalSearch::with_options(options)),
@@ -180,34 +144,27 @@ impl Spec {
         !matches!(self.options, Options::Walk(_))
     }
 
-    /// A solver without clauses that is ready for one answer, which it proves to `proof`.
-    pub fn build_one_shot(&self, seed: u64, proof: Option<Box<dyn ProofSink>>) -> Result<OneShot> {
-        Ok(match (self.seeded(seed), proof) {
-            (Options::Cdcl(options), proof) => {
-                let mut solver = Box::new(backjump_cdcl::Solver::with_options(options.search));
-                proof.map(|proof| solver.set_proof(proof)).transpose()?;
-                OneShot::Cdcl(solver)
+    /// The same, and it sends its proof to `sink`.
+    pub fn build_proving(&self, seed: u64, sink: Box<dyn ProofSink>) -> Result<Box<dyn Solver>> {
+        Ok(match self.seeded(seed) {
+            Options::Cdcl(options) => {
+                let mut solver = Box::new(backjump_cdcl::Solver::with_options(options.search().clone()));
+                solver.set_proof(sink)?;
+                solver
             }
-            (Options::Dpll(options), Some(proof)) => {
+            Options::Dpll(options) => {
                 let mut solver = Box::new(Dpll::with_options(options));
-                solver.set_proof(proof);
-                OneShot::Other(solver)
+                solver.set_proof(sink);
+                solver
             }
-            (Options::DavisPutnam(options), Some(proof)) => {
+            Options::DavisPutnam(options) => {
                 let mut solver = Box::new(DavisPutnam::with_options(options));
-                solver.set_proof(proof);
-                OneShot::Other(solver)
+                solver.set_proof(sink);
+                solver
             }
-            (Options::Walk(_), Some(_)) => bail!("{} writes no proofs", self.name),
-            (_, None) => OneShot::Other(self.build(seed)),
+            Options::Walk(_) => bail!("{} writes no proofs", self.name),
         })
     }
-}
-
-/// A solver that is asked once. CDCL stands apart because it can use knowing that.
-pub enum OneShot {
-    Cdcl(Box<backjump_cdcl::Solver>),
-    Other(Box<dyn Solver>),
 }
 
 impl FromStr for Spec {
@@ -267,15 +224,9 @@ mod tests {
     fn settings_apply_after_the_preset_wherever_it_stands() {
         let spec: Spec = "CDCL: seed=7, textbook".parse().unwrap();
         assert_eq!(spec.to_string(), "cdcl:textbook,seed=7");
-        let mut expected = backjump_cdcl::Options::preset("textbook").unwrap();
+        let mut expected = backjump::Options::preset("textbook").unwrap();
         expected.set("seed", "7").unwrap();
         assert_eq!(spec.cdcl_options(1), Some(expected));
-    }
-
-    #[test]
-    fn no_option_of_the_search_hides_one_of_structure_detection() {
-        let CdclOptions { search, structure } = CdclOptions::default();
-        assert!(structure.declared().iter().all(|info| search.get(info.name()).is_none()));
     }
 
     #[test]

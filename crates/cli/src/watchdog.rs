@@ -12,6 +12,7 @@ use crate::flags::{Budget, Usage};
 use crate::memory::{self, MB};
 use crate::output::{self, Output};
 use anyhow::{Context, Result};
+use backjump::report::Cause;
 use backjump_core::{Interrupt, Stop};
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -40,13 +41,13 @@ pub enum Reason {
     OutOfMemory,
 }
 
-impl Reason {
-    /// Whether the run lacked room, which the user should hear of even when asking for quiet.
-    pub fn is_lack_of_room(&self) -> bool {
-        matches!(
-            self,
-            Self::OutOfMemory | Self::Stop(Stop::MemoryLimit | Stop::ArenaFull | Stop::TooManyResolvents)
-        )
+impl Cause for Reason {
+    fn is_lack_of_room(&self) -> bool {
+        match self {
+            Self::Stop(stop) => stop.is_lack_of_room(),
+            Self::Signal(_) => false,
+            Self::OutOfMemory => true,
+        }
     }
 }
 

@@ -13,6 +13,8 @@
 #![forbid(unsafe_code)]
 
 mod cnf;
+mod implicant;
+mod inference;
 mod limits;
 mod lit;
 mod model;
@@ -25,6 +27,7 @@ mod solver;
 mod statistics;
 
 pub use cnf::Cnf;
+pub use inference::{Inference, Operation, Replacement};
 pub use limits::{Interrupt, Limits};
 pub use lit::{IntoLit, InvalidLit, Lit, Var};
 pub use model::Model;

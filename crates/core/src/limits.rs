@@ -1,6 +1,6 @@
 //! When a solver must give up.
 
-use crate::Stop;
+use crate::{Statistics, Stop};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -98,6 +98,18 @@ impl Limits {
     #[must_use]
     pub fn with_interrupt(self, interrupt: Interrupt) -> Self {
         Self { interrupt: Some(interrupt), ..self }
+    }
+
+    /// What is left of these limits after the work `spent` and the time `elapsed`.
+    #[must_use]
+    pub fn remaining(&self, spent: &Statistics, elapsed: Duration) -> Self {
+        Self {
+            conflicts: self.conflicts.map(|limit| limit.saturating_sub(spent.conflicts)),
+            decisions: self.decisions.map(|limit| limit.saturating_sub(spent.decisions)),
+            propagations: self.propagations.map(|limit| limit.saturating_sub(spent.propagations)),
+            time: self.time.map(|limit| limit.saturating_sub(elapsed)),
+            ..self.clone()
+        }
     }
 
     /// Checks the limits that come from outside the search, the interrupt and the clock, for a call that

@@ -3,7 +3,7 @@
 //! Invariant: input clauses are numbered from 1 in the order given, tautologies and duplicates included, and
 //! derived clauses have higher, increasing numbers.
 
-use crate::Lit;
+use crate::{Inference, Lit};
 use std::any::Any;
 use std::io;
 
@@ -69,4 +69,14 @@ pub trait ProofSink: Any + Send {
 
     /// Writes out what is buffered. Solvers call it before they answer.
     fn flush(&mut self) -> io::Result<()>;
+
+    /// Whether [`ProofSink::infer`] is supported. Such a sink must need hints.
+    fn is_pseudo_boolean(&self) -> bool {
+        false
+    }
+
+    /// Takes a step that only a pseudo-Boolean proof has. `id` numbers the constraint that it adds, if any.
+    fn infer(&mut self, _id: ClauseId, _inference: Inference<'_>) -> io::Result<()> {
+        Err(io::Error::new(io::ErrorKind::Unsupported, "a clausal proof has no pseudo-Boolean steps"))
+    }
 }

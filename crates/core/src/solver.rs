@@ -57,6 +57,8 @@ pub enum Stop {
     ProofFailed(String),
     /// An earlier call was cut short by a panic, so the solver's state cannot be trusted.
     Poisoned,
+    /// The solver itself has failed: a thread could not start or panicked, or a model did not pass its check.
+    Failed(String),
 }
 
 impl fmt::Display for Stop {
@@ -72,6 +74,7 @@ impl fmt::Display for Stop {
             Self::OutOfFlips => "out of flips",
             Self::TooManyResolvents => "no room for more resolvents",
             Self::Poisoned => "an earlier call panicked",
+            Self::Failed(cause) => cause,
             Self::ProofFailed(cause) => return write!(f, "cannot write the proof: {cause}"),
         })
     }

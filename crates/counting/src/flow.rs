@@ -5,7 +5,6 @@
 //!
 //! Invariant: the literals in use are those listed in `contents`, and no bin lists more than its capacity.
 
-use crate::Shortage;
 use crate::bins::Bins;
 use crate::demands::Demand;
 use backjump_core::Lit;
@@ -31,7 +30,12 @@ struct Flow<'a> {
     reached: Vec<usize>,
 }
 
-pub fn shortage(demands: &[Demand], bins: &Bins, budget: &mut Budget) -> Result<Option<Shortage>, Exhausted> {
+/// Some of `demands` that cannot all be met, if there are any.
+pub fn unmet<'a>(
+    demands: &[Demand<'a>],
+    bins: &Bins,
+    budget: &mut Budget,
+) -> Result<Option<Vec<Demand<'a>>>, Exhausted> {
     budget.pay(4 * bins.capacities.len() + 12 * demands.len() + bins.num_lits() / 8)?;
     let mut flow = Flow {
         demands,
@@ -47,9 +51,7 @@ pub fn shortage(demands: &[Demand], bins: &Bins, budget: &mut Budget) -> Result<
     for (index, demand) in demands.iter().enumerate() {
         for _ in 0..demand.least {
             if !flow.augment(index, budget)? {
-                let shortage = count(flow.reached.iter().map(|&index| demands[index]), bins);
-                debug_assert!(shortage.is_some(), "the flow is stuck without a shortage");
-                return Ok(shortage);
+                return Ok(Some(flow.reached.iter().map(|&index| demands[index]).collect()));
             }
         }
     }
@@ -103,24 +105,4 @@ impl Flow<'_> {
             lit = entering;
         }
     }
-}
-
-/// Counts what `demands` need and what their bins allow, trusting nothing of the flow.
-fn count<'a>(demands: impl Iterator<Item = Demand<'a>>, bins: &Bins) -> Option<Shortage> {
-    let mut counted = vec![false; bins.num_lits()];
-    let mut room = bins.capacities.clone();
-    let mut shortage = Shortage { needed: 0, possible: 0 };
-    for demand in demands {
-        shortage.needed += demand.least;
-        for &lit in demand.lits {
-            if std::mem::replace(&mut counted[lit.index()], true) {
-                return None;
-            }
-            if let Some(less) = room[bins.of(lit)].checked_sub(1) {
-                room[bins.of(lit)] = less;
-                shortage.possible += 1;
-            }
-        }
-    }
-    (shortage.needed > shortage.possible).then_some(shortage)
 }

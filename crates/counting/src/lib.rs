@@ -1,8 +1,8 @@
 //! Refutes formulas by counting: more literals must be true than can be.
 //!
 //! Pigeonhole formulas, mutilated chessboards and their kin take resolution exponentially many steps (Haken,
-//! 1985). [`refute`] recovers their cardinality constraints and finds the shortage by a maximum flow. It writes
-//! no DRAT or LRAT proof.
+//! 1985). [`refute`] recovers their cardinality constraints and finds the shortage by a maximum flow. The
+//! [`Refutation`] can be written as a DRAT, LRAT or pseudo-Boolean proof.
 //!
 //! ```
 //! use backjump_core::Cnf;
@@ -32,10 +32,17 @@
 #![forbid(unsafe_code)]
 
 mod bins;
+mod cutting_planes;
 mod demands;
 mod flow;
 mod groups;
+mod matching;
+mod pigeons;
 mod probe;
+mod reasons;
+mod refutation;
+
+pub use refutation::Refutation;
 
 use backjump_core::{Cnf, declare_options};
 use backjump_detect::{Budget, Exhausted, Residual};
@@ -71,6 +78,8 @@ pub struct Shortage {
 pub struct Count {
     /// If there is one, the formula is unsatisfiable.
     pub shortage: Option<Shortage>,
+    /// The argument behind the shortage.
+    pub refutation: Option<Refutation>,
     /// The work done, in ticks of 10 to 20 ns.
     pub ticks: u64,
     /// Whether the work was cut short, so that a larger budget might find more.
@@ -93,14 +102,16 @@ struct Counters {
 pub fn refute(cnf: &Cnf, options: &Options, ticks: u64, should_stop: &mut dyn FnMut() -> bool) -> Count {
     let (mut budget, mut counters) = (Budget::new(ticks, should_stop), Counters::default());
     let result = find(cnf, options, &mut budget, &mut counters);
-    let shortage = result.unwrap_or(None);
+    let exhausted = result.is_err();
+    let refutation = result.unwrap_or(None);
+    let shortage = refutation.as_ref().map(Refutation::shortage);
     let counters = vec![
         ("counting_at_most_ones", counters.cliques),
         ("counting_hidden", counters.hidden),
         ("counting_groups", counters.groups),
         ("counting_refutations", shortage.is_some().into()),
     ];
-    Count { shortage, ticks: budget.ticks(), exhausted: result.is_err(), counters }
+    Count { shortage, refutation, ticks: budget.ticks(), exhausted, counters }
 }
 
 fn find(
@@ -108,7 +119,7 @@ fn find(
     options: &Options,
     budget: &mut Budget,
     counters: &mut Counters,
-) -> Result<Option<Shortage>, Exhausted> {
+) -> Result<Option<Refutation>, Exhausted> {
     let Some(residual) = Residual::new(cnf, budget)? else { return Ok(None) };
     budget.pay(2 * residual.clauses().items().len() + 2 * residual.num_vars())?;
     let occurrences = residual.occurrences();
@@ -125,8 +136,10 @@ fn find(
         }
         let demands: Vec<_> = chosen.iter().map(|&index| candidates.get(index)).collect();
         let bins = Bins::new(&demands, &candidates, &mut prober, budget, counters)?;
-        if let Some(shortage) = flow::shortage(&demands, &bins, budget)? {
-            return Ok(Some(shortage));
+        if let Some(unmet) = flow::unmet(&demands, &bins, budget)? {
+            let refutation = Refutation::checked(&unmet, &bins, &residual);
+            debug_assert!(refutation.is_some(), "the flow is stuck without a shortage");
+            return Ok(refutation);
         }
         tried.push(chosen);
     }

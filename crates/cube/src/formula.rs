@@ -6,37 +6,11 @@
 //! Invariant: a clause's counter is its length less its false literals in `trail[..head]`.
 
 use backjump_core::{Cnf, Lit, Numbering, Var};
+use backjump_detect::Lists;
 
 /// A clause with more literals left than this is too far from propagating to count.
 const SHORT: u32 = 6;
 const CLAUSES_PER_POLL: usize = 1 << 12;
-
-/// A list for each literal, stored flat.
-#[derive(Clone, Debug)]
-struct Lists<T> {
-    starts: Vec<usize>,
-    items: Vec<T>,
-}
-
-impl<T: Copy> Lists<T> {
-    fn new(num_vars: usize, entries: impl Iterator<Item = (Lit, T)> + Clone) -> Self {
-        let mut starts = vec![0; 2 * num_vars + 1];
-        entries.clone().for_each(|(lit, _)| starts[lit.index()] += 1);
-        for index in 1..starts.len() {
-            starts[index] += starts[index - 1];
-        }
-        let mut items: Vec<T> = entries.clone().map(|(_, item)| item).collect();
-        for (lit, item) in entries {
-            starts[lit.index()] -= 1;
-            items[starts[lit.index()]] = item;
-        }
-        Self { starts, items }
-    }
-
-    fn of(&self, lit: Lit) -> &[T] {
-        &self.items[self.starts[lit.index()]..self.starts[lit.index() + 1]]
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 struct Trail {
@@ -93,17 +67,19 @@ impl Formula {
                 _ if lits.windows(2).any(|pair| pair[0] == !pair[1]) => {}
                 [] => refuted = true,
                 [unit] => units.push(unit),
-                [first, second] => binary.extend([(first, second), (second, first)]),
+                [first, second] => binary.extend([(first.index(), second), (second.index(), first)]),
                 _ => long.push(&lits),
             }
         }
         let num_vars = numbering.vars().len();
-        let entries =
-            long.clauses().enumerate().flat_map(|(id, clause)| clause.iter().map(move |&lit| (lit, id)));
+        let entries = long
+            .clauses()
+            .enumerate()
+            .flat_map(|(id, clause)| clause.iter().map(move |lit| (lit.index(), id)));
         let mut formula = Self {
             numbering,
-            partners: Lists::new(num_vars, binary.iter().copied()),
-            occurrences: Lists::new(num_vars, entries),
+            partners: Lists::grouped(2 * num_vars, binary.iter().copied()),
+            occurrences: Lists::grouped(2 * num_vars, entries),
             left: long.clauses().map(|clause| clause.len() as u32).collect(),
             long,
             trail: Trail { is_true: vec![false; 2 * num_vars], lits: Vec::new() },
@@ -161,7 +137,7 @@ impl Formula {
         let mut consistent = self.trail.push(lit);
         while consistent && let Some(&lit) = self.trail.lits.get(self.head) {
             self.head += 1;
-            let (partners, occurrences) = (self.partners.of(!lit), self.occurrences.of(!lit));
+            let (partners, occurrences) = (&self.partners[(!lit).index()], &self.occurrences[(!lit).index()]);
             self.ticks += (1 + partners.len() + occurrences.len()) as u64;
             consistent = partners.iter().all(|&other| self.trail.push(other));
             // The counters are all lowered even after a conflict, to keep the invariant.
@@ -184,7 +160,7 @@ impl Formula {
     /// Cuts the trail back to `length` literals.
     pub fn undo(&mut self, length: usize) {
         for &lit in self.trail.lits.get(length..self.head).unwrap_or_default() {
-            self.occurrences.of(!lit).iter().for_each(|&id| self.left[id] += 1);
+            self.occurrences[(!lit).index()].iter().for_each(|&id| self.left[id] += 1);
         }
         self.head = self.head.min(length);
         self.trail.lits.drain(length..).for_each(|lit| self.trail.is_true[lit.index()] = false);
@@ -206,13 +182,14 @@ impl Formula {
     pub fn weight(&self, lit: Lit) -> f32 {
         const BY_LENGTH: [f32; SHORT as usize + 1] = [1.0, 1.0, 1.0, 0.2, 0.04, 0.008, 0.0016];
         const LONG: f32 = 0.0003;
-        let binary = self.partners.of(lit).iter().filter(|&&other| !self.is_true(other)).count();
+        let binary = self.partners[lit.index()].iter().filter(|&&other| !self.is_true(other)).count();
         // A long clause is taken to be open, since reading it for each of its literals is quadratic.
-        let longer = self.occurrences.of(lit).iter().map(|&id| match BY_LENGTH.get(self.left[id] as usize) {
-            Some(&weight) if self.is_open(id) => weight,
-            Some(_) => 0.0,
-            None => LONG,
-        });
+        let longer =
+            self.occurrences[lit.index()].iter().map(|&id| match BY_LENGTH.get(self.left[id] as usize) {
+                Some(&weight) if self.is_open(id) => weight,
+                Some(_) => 0.0,
+                None => LONG,
+            });
         binary as f32 + longer.sum::<f32>()
     }
 }

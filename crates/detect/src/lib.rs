@@ -1,5 +1,5 @@
-//! What backjump's structure detectors share: a [`Budget`] of work, and the [`Residual`] of a formula under
-//! unit propagation.
+//! What backjump's structure detectors share: a [`Budget`] of work, flat [`Lists`], the [`Residual`] of a formula
+//! under unit propagation, and the means to write their proofs.
 //!
 //! ```
 //! use backjump_core::Cnf;
@@ -17,8 +17,14 @@
 
 mod budget;
 mod lists;
+mod premises;
+mod prover;
 mod residual;
 
 pub use budget::{Budget, Exhausted};
 pub use lists::Lists;
+#[doc(hidden)]
+pub use premises::Premises;
+#[doc(hidden)]
+pub use prover::{Clause, Gate, Prover};
 pub use residual::Residual;

@@ -23,16 +23,14 @@ impl<T: Copy> Lists<T> {
     ///
     /// # Panics
     /// If a number is not below `count`.
-    pub fn grouped(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self
-    where
-        T: Default,
-    {
+    pub fn grouped(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut bounds = vec![0; count + 1];
         pairs.clone().for_each(|(list, _)| bounds[..count][list] += 1);
         for list in 0..count {
             bounds[list + 1] += bounds[list];
         }
-        let mut items = vec![T::default(); bounds[count]];
+        // Any item will do to fill the array, since all are overwritten.
+        let mut items = pairs.clone().next().map_or_else(Vec::new, |(_, item)| vec![item; bounds[count]]);
         pairs.for_each(|(list, item)| {
             bounds[list] -= 1;
             items[bounds[list]] = item;

@@ -5,6 +5,7 @@
 
 use crate::{Budget, Exhausted, Lists};
 use backjump_core::{Cnf, Lit, Numbering, Var};
+use rustc_hash::FxHashMap;
 
 /// Up to this many literals and clauses, 32 bits can number them.
 const MAX_SIZE: usize = 1 << 30;
@@ -116,6 +117,25 @@ impl Residual {
     #[inline]
     pub fn name(&self, lit: Lit) -> Lit {
         self.numbering.vars()[lit.var().index()].lit(lit.is_positive())
+    }
+
+    /// The literal that the input calls `name`, if a clause has its variable.
+    pub fn find(&self, name: Lit) -> Option<Lit> {
+        self.numbering.get(name.var()).map(|number| Var::from_index(number).lit(name.is_positive()))
+    }
+
+    /// The positions in `cnf`, the input, of the clauses from which these clauses follow, in order.
+    pub fn support(&self, cnf: &Cnf, clauses: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        let mut reasons: FxHashMap<Lit, usize> = self.units().collect();
+        let mut support: Vec<usize> = clauses.into_iter().map(|clause| self.origin(clause)).collect();
+        let mut next = 0;
+        while let Some(&position) = support.get(next) {
+            support.extend(cnf.clause(position).iter().filter_map(|&lit| reasons.remove(&!lit)));
+            next += 1;
+        }
+        support.sort_unstable();
+        support.dedup();
+        support
     }
 
     /// Whether a clause of the input has this variable.

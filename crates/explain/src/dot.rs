@@ -3,9 +3,10 @@
 //! Invariant: the user's text appears only in quoted labels, through [`escape`]. Identifiers are ours.
 
 use crate::Explanation;
+use crate::assignment::AssignmentRef;
 use crate::graph::Graph;
 use crate::narrate::Narrator;
-use crate::run::{Action, AssignmentRef};
+use crate::run::Action;
 use crate::tree::{is_drawn, search_tree};
 use std::io::{self, Write};
 

@@ -5,8 +5,8 @@
 //!
 //! Invariant: nodes are in trail order, so no edge leads from the conflict side back to the reason side.
 
+use crate::assignment::{Assignment, AssignmentRef};
 use crate::clauses::ClauseRef;
-use crate::run::{Assignment, AssignmentRef};
 use std::collections::BTreeSet;
 
 #[derive(Debug)]

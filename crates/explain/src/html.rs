@@ -3,11 +3,12 @@
 //! Invariant: the user's text enters the page only as JSON strings without a `<`, and the script puts it
 //! only into text nodes. The page's content security policy forbids loading anything.
 
+use crate::assignment::{AssignmentRef, Cause};
 use crate::clauses::{Label, MOST_LISTED};
 use crate::graph::Graph;
 use crate::names::LONGEST_CLAUSE;
 use crate::narrate::Narrator;
-use crate::run::{Action, AssignmentRef, Cause, Event};
+use crate::run::{Action, Event};
 use crate::tree::{is_drawn, search_tree};
 use crate::{Explanation, Procedure};
 use backjump_core::Lit;

@@ -27,6 +27,7 @@
 
 #![forbid(unsafe_code)]
 
+mod assignment;
 mod clauses;
 mod dot;
 mod explanation;

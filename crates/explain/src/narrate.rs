@@ -2,10 +2,11 @@
 //!
 //! Invariant: a sentence states only what the recorded steps show.
 
+use crate::assignment::{Assignment, Cause};
 use crate::clauses::{ClauseRef, Label, MOST_LISTED};
 use crate::graph::Graph;
 use crate::names::LONGEST_CLAUSE;
-use crate::run::{Action, Assignment, Cause, Dropped, Event, Run};
+use crate::run::{Action, Dropped, Event, Run};
 use crate::{Explanation, Names};
 use backjump_core::{Cnf, Lit, Model, Outcome, Var};
 use std::collections::BTreeSet;

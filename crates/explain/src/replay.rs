@@ -9,10 +9,11 @@
 //! Invariant: the trail has each variable at most once, and makes false whatever the latest step says is false.
 
 use crate::Procedure;
+use crate::assignment::{Assignment, AssignmentRef, Cause};
 use crate::clauses::{Catalogue, ClauseRef, distinct};
 use crate::graph::{Cut, Graph};
 use crate::record::{Recorder, Report};
-use crate::run::{Action, Assignment, AssignmentRef, Cause, Dropped, Event, Run};
+use crate::run::{Action, Dropped, Event, Run};
 use backjump_core::{Cnf, Lit, Outcome, Var};
 use std::collections::{HashMap, HashSet};
 

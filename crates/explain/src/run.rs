@@ -1,49 +1,13 @@
 //! A recorded run, from which every picture and sentence is made.
 //!
-//! Invariant: an assignment refers only to earlier ones, so the trail after any step is a chain of
-//! `previous` links and the implication graph has no cycle.
+//! Invariant: every reference in it is a position in its own clauses or assignments.
 
 use crate::Procedure;
+use crate::assignment::{Assignment, AssignmentRef};
 use crate::clauses::{Clause, ClauseRef};
 use crate::graph::Graph;
 use backjump_core::{Lit, Outcome};
 use std::ops::Index;
-
-/// A position in [`Run::assignments`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct AssignmentRef(pub usize);
-
-/// Why a literal is on the trail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cause {
-    /// Chosen by the user if `given`, else by the solver.
-    Decision {
-        given: bool,
-    },
-    Flip,
-    Pure,
-    Reason(ClauseRef),
-    /// A step relies on the literal, and no step assigned it.
-    Unreported,
-}
-
-impl Cause {
-    pub fn opens_level(self) -> bool {
-        matches!(self, Self::Decision { .. } | Self::Flip)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Assignment {
-    pub lit: Lit,
-    pub level: usize,
-    pub cause: Cause,
-    /// The assignments that make the rest of the reason false.
-    pub antecedents: Vec<AssignmentRef>,
-    pub previous: Option<AssignmentRef>,
-    /// Whether it stands after the decision of a higher level than its own.
-    pub late: bool,
-}
 
 /// Literals that leave a conflict clause without a resolution step of their own.
 #[derive(Debug, Default)]

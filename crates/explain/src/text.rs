@@ -2,10 +2,11 @@
 //!
 //! Invariant: every step has one numbered line, and neither depth nor a long trail makes a line grow without bound.
 
+use crate::assignment::{AssignmentRef, Cause};
 use crate::clauses::MOST_LISTED;
 use crate::graph::Graph;
 use crate::narrate::Narrator;
-use crate::run::{Action, AssignmentRef, Cause, Event};
+use crate::run::{Action, Event};
 use crate::tree::search_tree;
 use crate::{Explanation, Procedure};
 use std::io::{self, Write};

@@ -1,5 +1,5 @@
 //! The backjump SAT solver as a static and a shared C library, with the IPASIR interface (Balyo, Biere, Iser
-//! and Sinz, 2016). `include/ipasir.h` declares it. Rust programs are better served by `backjump-cdcl`.
+//! and Sinz, 2016). `include/ipasir.h` declares it. Rust programs are better served by the package `backjump`.
 //!
 //! ```
 //! use backjump_ipasir::*;

@@ -2,7 +2,7 @@
 //!
 //! Invariant: once a clause is lost, to a bad literal or a panic, no answer is given again.
 
-use backjump_cdcl::{Lit, Model, Observer, Outcome, Solver};
+use backjump::{Lit, Model, Observer, Outcome, Solver};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const SATISFIABLE: i32 = 10;

@@ -24,6 +24,8 @@ pub trait Network {
 pub struct Settings {
     /// The options of each rank's solver.
     pub options: backjump_cdcl::Options,
+    /// The options of the detectors that rank 0 runs before the first split, if it is to run them.
+    pub detection: Option<backjump_structure::Options>,
     /// Cubes with fewer literals are split without being solved. By default, enough for 32 cubes a rank.
     pub depth: Option<usize>,
     /// The conflicts after which a cube is split again. They double for each such split above the cube.
@@ -46,6 +48,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             options: backjump_cdcl::Options::default(),
+            detection: None,
             depth: None,
             split_conflicts: 10_000,
             resplit: true,
@@ -66,6 +69,8 @@ pub enum Event<'a> {
     Torn,
     /// The journal had this many refuted cubes, and leaves this many open.
     Resumed(u64, usize),
+    /// A detector has found this.
+    Detected(backjump_structure::Note),
     /// This rank is given this cube.
     Started(usize, &'a [Lit]),
     /// This rank has refuted this cube, in this many seconds.

@@ -4,6 +4,8 @@
 //! digest and its record, so neither damage nor a line of another journal passes for a result. Lines are only
 //! appended, so a crash can spoil only the last; losing it loses work, never soundness.
 //!
+//! Version 2 may begin with clauses that detection has added. A journal without them is still written as version 1.
+//!
 //! Invariant: the file is not changed until all of it has been accepted.
 
 use crate::Error;
@@ -16,7 +18,8 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
 const MAGIC: &str = "backjump-mpi journal ";
-const VERSION: &str = "1";
+const PLAIN: &str = "1";
+const WITH_CLAUSES: &str = "2";
 /// Hexadecimal digits in a line's checksum.
 const CHECKSUM: usize = 8;
 /// No more is read in search of a header, whatever the file is.
@@ -42,10 +45,12 @@ impl Journal {
             return Err(Error::InUse(path.into()));
         }
         let digest = digest(cnf);
-        let header = format!("{MAGIC}{VERSION} {digest}\n");
         let mut reader = BufReader::new(&file);
         let first = first_line(&mut reader).map_err(failed)?;
-        let intact = if first.len() < header.len() && header.starts_with(&first) {
+        let is_cut = |version: &&str| {
+            header(version, &digest).strip_prefix(&first).is_some_and(|rest| !rest.is_empty())
+        };
+        let intact = if [PLAIN, WITH_CLAUSES].iter().any(is_cut) {
             0
         } else if digest_in(&first, path)? == digest {
             first.len() as u64 + read_records(reader, &digest, path, replay)?
@@ -57,13 +62,21 @@ impl Journal {
             File::options().write(true).open(path).and_then(|file| file.set_len(intact)).map_err(failed)?;
         }
         if intact == 0 {
-            file.write_all(header.as_bytes()).map_err(failed)?;
+            file.write_all(header(PLAIN, &digest).as_bytes()).map_err(failed)?;
         }
         Ok(Self { file, path: path.into(), digest, was_torn })
     }
 
     pub fn was_torn(&self) -> bool {
         self.was_torn
+    }
+
+    /// Starts a journal that has no record yet over again, with the clauses of `added`.
+    pub fn begin_with(&mut self, added: &Record) -> Result<(), Error> {
+        let failed = |error| Error::Io(self.path.clone(), error);
+        File::options().write(true).open(&self.path).and_then(|file| file.set_len(0)).map_err(failed)?;
+        self.file.write_all(header(WITH_CLAUSES, &self.digest).as_bytes()).map_err(failed)?;
+        self.append(added)
     }
 
     /// Hands the line to the system, after which it outlives the process.
@@ -87,6 +100,10 @@ pub fn read(path: &Path, each: impl FnMut(Record) -> bool) -> Result<(), Error> 
     read_records(reader, digest_in(&first, path)?, path, each).map(drop)
 }
 
+fn header(version: &str, digest: &str) -> String {
+    format!("{MAGIC}{version} {digest}\n")
+}
+
 fn first_line(reader: impl BufRead) -> io::Result<String> {
     let mut line = Vec::new();
     reader.take(LONGEST_HEADER).read_until(b'\n', &mut line)?;
@@ -95,7 +112,7 @@ fn first_line(reader: impl BufRead) -> io::Result<String> {
 
 fn digest_in<'a>(header: &'a str, path: &Path) -> Result<&'a str, Error> {
     match header.strip_prefix(MAGIC).and_then(|rest| rest.strip_suffix('\n')?.split_once(' ')) {
-        Some((VERSION, digest)) => Ok(digest.trim_end()),
+        Some((PLAIN | WITH_CLAUSES, digest)) => Ok(digest.trim_end()),
         Some((version, _)) => Err(Error::Version(path.into(), version.into())),
         None => Err(Error::NotAJournal(path.into())),
     }
@@ -189,7 +206,7 @@ mod tests {
         let foreign = format!("{MAGIC}1 {}\n", digest(&Cnf::from_clauses([[1, -2]]).unwrap()));
         for (text, cause) in [
             (foreign, "another formula"),
-            (STORED.replace("journal 1", "journal 2"), "version \"2\""),
+            (STORED.replace("journal 1", "journal 3"), "version \"3\""),
             (STORED.replace("[1]", "[3]"), "line 2"),
             ("p cnf 2 1\n1 2 0\n".into(), "not a journal"),
             ("notes".into(), "not a journal"),

@@ -37,6 +37,8 @@ pub struct Ledger<'a> {
     units: Vec<Lit>,
     known_units: HashSet<Lit>,
     model: Option<Model>,
+    added: Vec<Lits>,
+    is_blank: bool,
 }
 
 impl<'a> Ledger<'a> {
@@ -50,12 +52,16 @@ impl<'a> Ledger<'a> {
             units: Vec::new(),
             known_units: HashSet::new(),
             model: None,
+            added: Vec::new(),
+            is_blank: true,
         }
     }
 
     /// Takes in a record, or says why it cannot be right and changes nothing.
     pub fn apply(&mut self, record: &Record) -> Result<(), &'static str> {
         match record {
+            Record::Added { .. } if !self.is_blank => return Err("it added clauses after other results"),
+            Record::Added { clauses } => self.added.clone_from(clauses),
             Record::Split { cube, branches, .. } => {
                 let id = self.find(cube).filter(|id| self.nodes[id.0].children.is_none());
                 let id = id.ok_or("it split a cube that is no leaf")?;
@@ -78,14 +84,28 @@ impl<'a> Ledger<'a> {
             }
             Record::Model { lits, .. } => {
                 let mut model = Model::new(self.cnf.num_vars());
-                lits.iter().for_each(|&lit| model.set(lit));
+                // Added clauses may have variables of their own.
+                lits.iter()
+                    .filter(|lit| lit.var().index() < self.cnf.num_vars())
+                    .for_each(|&lit| model.set(lit));
                 if !model.satisfies(self.cnf) {
                     return Err("its model falsifies a clause");
                 }
                 self.model = Some(model);
             }
         }
+        self.is_blank = false;
         Ok(())
+    }
+
+    /// Whether it has taken no record.
+    pub fn is_blank(&self) -> bool {
+        self.is_blank
+    }
+
+    /// The clauses that every rank must add to the formula.
+    pub fn added(&self) -> &[Lits] {
+        &self.added
     }
 
     pub fn outcome(&self) -> Option<Outcome> {

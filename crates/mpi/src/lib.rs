@@ -24,6 +24,7 @@
 
 #![forbid(unsafe_code)]
 
+mod detect;
 mod error;
 mod job;
 mod journal;

@@ -43,6 +43,9 @@ pub enum Record {
     Split { cube: Lits, branches: Vec<Lits>, seconds: f64 },
     /// No model has all of `failed`, which is part of `cube`.
     Refuted { cube: Lits, failed: Lits, seconds: f64 },
+    /// All later records are about the formula with these clauses, which has a model if the formula has. Only the
+    /// first record of a journal of version 2 is of this kind.
+    Added { clauses: Vec<Lits> },
     /// Every model has these literals.
     Units { lits: Lits },
     /// A model, by its true variables.
@@ -52,6 +55,8 @@ pub enum Record {
 /// From rank 0 to a worker.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Order {
+    /// The clauses of a [`Record::Added`], before the first cube.
+    Add(Vec<Lits>),
     Solve(Lits),
     Units(Lits),
     /// Other ranks are idle: split the present cube.
@@ -105,18 +110,13 @@ pub struct Work([u64; 5]);
 
 impl Work {
     pub fn of(counts: &Statistics) -> Self {
-        Self([counts.conflicts, counts.decisions, counts.propagations, counts.restarts, counts.ticks])
+        Self(counts.common().map(|(_, count)| count))
     }
 
-    pub fn add_to(self, sum: &mut Statistics) {
-        let sums = [
-            &mut sum.conflicts,
-            &mut sum.decisions,
-            &mut sum.propagations,
-            &mut sum.restarts,
-            &mut sum.ticks,
-        ];
-        sums.into_iter().zip(self.0).for_each(|(sum, count)| *sum += count);
+    pub fn statistics(self) -> Statistics {
+        let mut counts = Statistics::default();
+        [counts.conflicts, counts.decisions, counts.propagations, counts.restarts, counts.ticks] = self.0;
+        counts
     }
 }
 

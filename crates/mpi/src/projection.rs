@@ -48,7 +48,7 @@ impl Timings {
             Record::Refuted { cube, seconds, .. } | Record::Model { cube, seconds, .. } => {
                 (cube, seconds, vec![])
             }
-            Record::Units { .. } => return Some(()),
+            Record::Units { .. } | Record::Added { .. } => return Some(()),
         };
         let id = self.ids.remove(&cube.0)?;
         let first = self.tasks.len();

@@ -4,9 +4,10 @@
 //! Invariant: however a job ends, rank 0 sends each rank one `Stop` and reads up to its `Bye`, so no rank waits
 //! for ever and no message is left in the network.
 
+use crate::detect::{Detection, detect};
 use crate::journal::Journal;
 use crate::ledger::Ledger;
-use crate::message::{Order, Record, Report, Work, encode};
+use crate::message::{Lits, Order, Record, Report, Work, encode};
 use crate::scheduler::Scheduler;
 use crate::{Error, Event, Network, Settings, Summary, worker};
 use backjump_core::{Cnf, Outcome, Statistics};
@@ -43,7 +44,7 @@ pub fn run(
     let summary = lead(&cnf, settings, &mut local, network, observer, start);
     let work = dismiss(local, network);
     let mut summary = summary?;
-    work.into_iter().for_each(|work| work.add_to(&mut summary.statistics));
+    work.into_iter().for_each(|work| summary.statistics.include(&work.statistics()));
     Ok(Some(summary))
 }
 
@@ -122,13 +123,27 @@ fn lead(
     observer: &mut dyn FnMut(Event<'_>),
     start: Instant,
 ) -> Result<Summary, Error> {
-    let (ledger, mut journal) = resume(cnf, settings, observer)?;
+    let (mut ledger, mut journal) = resume(cnf, settings, observer)?;
+    let limits = settings.limits.remaining(&Statistics::default(), start.elapsed());
+    let is_open = ledger.outcome().is_none();
+    let detection = if is_open { detect(cnf, settings, limits, observer) } else { Detection::default() };
+    if detection.answer.is_none() && detection.clauses.num_clauses() > 0 && ledger.is_blank() {
+        let record =
+            Record::Added { clauses: detection.clauses.clauses().map(|lits| Lits(lits.to_vec())).collect() };
+        ledger.apply(&record).map_err(|cause| Error::Rank(0, cause.into()))?;
+        journal.iter_mut().try_for_each(|journal| journal.begin_with(&record))?;
+    }
+    if !ledger.added().is_empty() {
+        let order = Order::Add(ledger.added().to_vec());
+        (1..network.size()).for_each(|rank| network.send(rank, &encode(&order)));
+        local.send(order);
+    }
     let mut scheduler = Scheduler::new(ledger, network.size(), settings);
     let mut heartbeat = start;
     let outcome = loop {
         let ledger = scheduler.ledger();
-        if let Some(outcome) = ledger.outcome().or_else(|| settings.limits.poll(start).map(Outcome::Unknown))
-        {
+        let answer = detection.answer.clone().or_else(|| ledger.outcome());
+        if let Some(outcome) = answer.or_else(|| settings.limits.poll(start).map(Outcome::Unknown)) {
             break outcome;
         }
         if heartbeat.elapsed() >= HEARTBEAT {
@@ -170,6 +185,7 @@ fn lead(
         ("cubes_open", scheduler.ledger().open() as u64),
         ("units_shared", tally.units),
     ];
+    statistics.include(&detection.statistics);
     Ok(Summary { outcome, statistics })
 }
 

@@ -81,6 +81,7 @@ impl<'a> Scheduler<'a> {
         let task = self.seats[rank].task.as_ref().map(|task| task.id);
         let was_open = task.is_some_and(|id| !self.ledger.is_closed(id));
         match &mut record {
+            Record::Added { .. } => return Err("it added clauses"),
             Record::Units { lits } => {
                 lits.0.retain(|&lit| !self.ledger.knows_unit(lit));
                 self.tally.units += lits.len() as u64;

@@ -12,7 +12,7 @@ use backjump_core::{Cnf, Limits, Lit, Observer, Outcome, Statistics, Stop};
 use backjump_cube::{Cutoff, Splitter};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// The levels that one split adds: few, so that the work of splitting is spread over the ranks too.
 const LEVELS: usize = 3;
@@ -26,6 +26,8 @@ struct Mailbox {
     orders: Receiver<Order>,
     reports: Sender<Report>,
     learned: Receiver<Lit>,
+    /// Clauses that the formula has yet to be given.
+    added: Vec<Lits>,
     /// Units that the solver has yet to be given.
     news: Vec<Lit>,
     /// Units that the splitter has yet to be given.
@@ -46,6 +48,7 @@ impl Mailbox {
         loop {
             match self.orders.recv().ok()? {
                 Order::Solve(cube) => return Some(cube),
+                Order::Add(clauses) => self.added = clauses,
                 Order::Units(units) => self.note(&units),
                 _ => {}
             }
@@ -105,12 +108,21 @@ pub fn work(
     reports: Sender<Report>,
 ) {
     let (learner, learned) = mpsc::channel();
-    let (news, splitter_news) = Default::default();
+    let (added, news, splitter_news) = Default::default();
     let mut solver = Solver::with_options(settings.options.clone());
     solver.add_cnf(&cnf);
     let mut worker = Worker {
         depth: settings.depth.unwrap_or(ranks.next_power_of_two().ilog2() as usize + SPARE_LEVELS),
-        mailbox: Mailbox { orders, reports, learned, news, splitter_news, divide: false, cancel: false },
+        mailbox: Mailbox {
+            orders,
+            reports,
+            learned,
+            added,
+            news,
+            splitter_news,
+            divide: false,
+            cancel: false,
+        },
         pristine: (!settings.reuse).then(|| solver.clone()),
         splitter: None,
         retired: Statistics::default(),
@@ -175,6 +187,10 @@ impl Worker {
     }
 
     fn prepare_solver(&mut self) {
+        for clause in std::mem::take(&mut self.mailbox.added) {
+            Arc::make_mut(&mut self.cnf).push(&clause);
+            self.pristine.iter_mut().chain([&mut self.solver]).for_each(|solver| solver.add_lits(&clause));
+        }
         if let Some(pristine) = &self.pristine {
             self.retired = self.spent();
             self.solver = pristine.clone();
@@ -206,22 +222,17 @@ impl Worker {
 
     fn spent(&self) -> Statistics {
         let mut spent = self.retired.clone();
-        Work::of(&self.solver.statistics()).add_to(&mut spent);
+        spent.include(&self.solver.statistics());
         spent
     }
 
     /// What is left of the rank's limits, with no conflict beyond number `split_at`. The rank's other thread
     /// keeps the clock and the interrupt.
     fn limits(&self, split_at: u64) -> Limits {
-        let (given, spent) = (&self.settings.limits, self.spent());
-        let left = |limit: Option<u64>, spent: u64| limit.map(|limit| limit.saturating_sub(spent));
-        let mut limits = Limits::new();
-        limits.conflicts =
-            left(Some(given.conflicts.map_or(split_at, |most| most.min(split_at))), spent.conflicts);
-        limits.decisions = left(given.decisions, spent.decisions);
-        limits.propagations = left(given.propagations, spent.propagations);
-        limits.memory = given.memory;
-        limits
+        let mut given = self.settings.limits.clone();
+        (given.time, given.interrupt) = (None, None);
+        given.conflicts = Some(given.conflicts.map_or(split_at, |most| most.min(split_at)));
+        given.remaining(&self.spent(), Duration::ZERO)
     }
 
     /// The branches below `cube`, if there are several.

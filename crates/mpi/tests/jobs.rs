@@ -1,6 +1,6 @@
 //! Whole jobs, with threads for ranks and channels for the network.
 
-use backjump_core::{Cnf, Interrupt, Lit, Outcome, Random, Stop};
+use backjump_core::{Cnf, Configurable, Interrupt, Lit, Outcome, Random, Stop};
 use backjump_generate::{pigeonhole, random_ksat};
 use backjump_mpi::{Error, Event, Network, Settings, Summary, Timings, run};
 use std::collections::HashSet;
@@ -165,4 +165,68 @@ fn a_wrong_model_is_an_error_and_no_answer() {
     let settings = Settings::default();
     let result = run_ranks(&[(&hard(), &settings), (&Cnf::new(), &settings)], &mut |_| {});
     assert!(matches!(result, Err(Error::Rank(1, cause)) if cause.contains("falsifies")));
+}
+
+/// Settings with a journal, and with detection in which these options are set.
+fn detecting(journal: &tempfile::NamedTempFile, options: &[(&str, &str)]) -> Settings {
+    let (mut settings, mut detection) = (Settings::default(), backjump_structure::Options::default());
+    options.iter().for_each(|(name, value)| detection.set(name, value).unwrap());
+    (settings.journal, settings.detection) = (Some(journal.path().into()), Some(detection));
+    settings
+}
+
+const LEX_ONLY: [(&str, &str); 3] =
+    [("counting", "off"), ("symmetry_clausal", "off"), ("symmetry_orbitopal", "off")];
+
+#[test]
+fn a_detector_answers_before_any_cube() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let summary = job(&pigeonhole(30, 29).unwrap(), &detecting(&file, &[]), 2);
+    assert!(summary.outcome.is_unsat() && summary.statistics.conflicts == 0);
+    assert_eq!(summary.statistics.counter("counting_refutations"), Some(1));
+}
+
+#[test]
+fn every_rank_breaks_symmetry_and_the_journal_keeps_the_clauses() {
+    for pigeons in [14, 15] {
+        let (cnf, file) = (pigeonhole(pigeons, 14).unwrap(), tempfile::NamedTempFile::new().unwrap());
+        let mut settings = detecting(&file, &LEX_ONLY);
+        settings.limits = settings.limits.with_conflicts(50_000);
+        let first = job(&cnf, &settings, 3);
+        let text = fs::read_to_string(&file).unwrap();
+        assert!(text.starts_with("backjump-mpi journal 2 "));
+        // Only the clauses are left, and the job could not finish without them.
+        fs::write(&file, text.split_inclusive('\n').take(2).collect::<String>()).unwrap();
+        settings.detection = None;
+        for outcome in [first.outcome, job(&cnf, &settings, 2).outcome] {
+            let is_model =
+                |model: &backjump_core::Model| model.satisfies(&cnf) && model.num_vars() == cnf.num_vars();
+            assert!(if pigeons == 15 { outcome.is_unsat() } else { outcome.model().is_some_and(is_model) });
+        }
+    }
+}
+
+#[test]
+fn a_journal_of_version_1_resumes_without_added_clauses() {
+    let (cnf, file) = (Cnf::from_clauses([[1, 2]]).unwrap(), tempfile::NamedTempFile::new().unwrap());
+    let stored = include_str!("version-1.journal");
+    fs::write(&file, stored).unwrap();
+    let options = [("symmetry_stray", "on"), ("symmetry_pure", "off"), ("structure_eager", "on")];
+    let summary = job(&cnf, &detecting(&file, &options), 2);
+    assert!(summary.outcome.is_sat() && summary.statistics.counter("structure_fresh_searches") > Some(0));
+    let text = fs::read_to_string(&file).unwrap();
+    assert!(text.starts_with(stored) && !text.contains("added"), "{text}");
+}
+
+#[test]
+fn a_journal_of_version_2_resumes() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, include_str!("version-2.journal")).unwrap();
+    let (mut settings, mut is_resumed) = (Settings::default(), false);
+    settings.journal = Some(file.path().into());
+    let summary = run_ranks(&[(&pigeonhole(5, 4).unwrap(), &settings)], &mut |event| {
+        is_resumed |= matches!(event, Event::Resumed(..));
+    });
+    assert!(summary.unwrap().outcome.is_unsat() && is_resumed);
+    assert!(Timings::read(file.path()).is_ok());
 }

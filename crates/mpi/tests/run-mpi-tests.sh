@@ -78,6 +78,13 @@ for formula in formulas/*.cnf; do
     done
 done
 
+echo "detection"
+./backjump generate pigeonhole 29 >pigeons.cnf
+expect 20 2 pigeons.cnf
+has out '^c counting: 30 literals'
+expect 20 2 --set counting=off pigeons.cnf
+has out '^c symmetry: '
+
 echo "a formula and a model too long for one message, from standard input"
 awk 'BEGIN { n = 400000; print "p cnf", n, n; print "1 0"; for (v = 1; v < n; v++) print -v, v + 1, 0 }' >long.cnf
 input=long.cnf expect 10 2 -

@@ -8,26 +8,28 @@
 use crate::diversify::diversify;
 use crate::exchange::Exchange;
 use crate::{Error, panicked};
-use backjump_cdcl::{Observer, Outcome, Progress, Solver, Statistics, Stop, Worker};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use backjump_cdcl::{Observer, Options, Outcome, Progress, Statistics, Stop, Worker};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// How one worker ended.
 pub struct Report {
+    pub worker: Worker,
     /// `None` if another ended the search.
-    pub outcome: Option<Outcome>,
-    /// Its statistics when it began, and when it ended.
+    pub outcome: Result<Option<Outcome>, Error>,
+    /// Its statistics when it began.
     pub before: Statistics,
-    pub after: Statistics,
 }
 
-/// Solves with `count` workers, and returns the reports of those that started, the leader's first.
+/// Solves with `count` workers, and returns the reports of the leader, whose `options` these are, and of the followers
+/// that started.
 pub fn run(
-    solver: Solver,
+    leader: Worker,
+    options: &Options,
     count: usize,
     lockstep: bool,
     observer: &mut dyn Observer,
-) -> Result<Vec<Report>, Error> {
-    let (options, exchange) = (solver.options().clone(), &Exchange::new(lockstep));
+) -> (Report, Vec<Report>) {
+    let exchange = &Exchange::new(lockstep);
     std::thread::scope(|scope| {
         let mut threads = Vec::new();
         let recruit = |leader: &mut Worker, relay: &mut Relay<'_>| {
@@ -37,10 +39,10 @@ pub fn run(
                     Err(stop) => return Ok(Some(stop)),
                 };
                 if threads.is_empty() {
-                    diversify(leader, 0, count, &options);
+                    diversify(leader, 0, count, options);
                 }
                 let index = exchange.join();
-                diversify(&mut follower, index, count, &options);
+                diversify(&mut follower, index, count, options);
                 let follow = move || {
                     work(follower, index, &mut Relay { exchange, observer: &mut () }, |_, _| Ok(None))
                 };
@@ -49,9 +51,10 @@ pub fn run(
             }
             Ok(None)
         };
-        let mut reports = vec![work(solver.lead(), 0, &mut Relay { exchange, observer }, recruit)];
-        reports.extend(threads.into_iter().map(|thread| thread.join().map_err(panicked)?));
-        reports.into_iter().collect()
+        let leader = work(leader, 0, &mut Relay { exchange, observer }, recruit);
+        let reports =
+            threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        (leader, reports.collect())
     })
 }
 
@@ -62,7 +65,7 @@ fn work(
     index: usize,
     relay: &mut Relay<'_>,
     mut between: impl FnMut(&mut Worker, &mut Relay<'_>) -> Result<Option<Stop>, Error>,
-) -> Result<Report, Error> {
+) -> Report {
     let (exchange, before) = (relay.exchange, worker.statistics());
     let search = || {
         let mut extra = 0;
@@ -89,7 +92,7 @@ fn work(
     let result = catch_unwind(AssertUnwindSafe(search)).map_err(panicked).and_then(|result| result);
     exchange
         .leave(matches!(result, Err(_) | Ok(Some(Outcome::Unknown(Stop::TimeLimit | Stop::Interrupted)))));
-    Ok(Report { outcome: result?, before, after: worker.statistics() })
+    Report { worker, outcome: result, before }
 }
 
 /// Searches for one slice, and then for as many as make up `extra` ticks.

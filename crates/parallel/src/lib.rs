@@ -22,7 +22,8 @@ mod crew;
 mod diversify;
 mod exchange;
 
-use backjump_cdcl::{Observer, Outcome, Solver, Statistics, Stop};
+use backjump_cdcl::{Lit, Observer, Outcome, Solver, Statistics, Stop};
+use crew::Report;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -64,19 +65,61 @@ impl Portfolio {
         if self.threads <= 1 {
             return catch_unwind(AssertUnwindSafe(|| solver.solve_once(observer))).map_err(panicked);
         }
-        let reports = crew::run(solver, self.threads, self.deterministic, observer)?;
-        let mut total = reports[0].after.clone();
-        reports[1..].iter().for_each(|report| add_difference(&mut total, &report.after, &report.before));
-        // Being interrupted is what the others make of any worker's end, so it says least.
-        let rank = |outcome: &Outcome| match outcome {
-            Outcome::Unknown(Stop::ProofFailed(_)) => 0,
-            Outcome::Sat(_) | Outcome::Unsat => 1,
-            Outcome::Unknown(Stop::Interrupted) => 3,
-            Outcome::Unknown(_) => 2,
-        };
-        let outcome = reports.into_iter().filter_map(|report| report.outcome).min_by_key(rank);
-        Ok((outcome.unwrap_or(Outcome::Unknown(Stop::Interrupted)), total))
+        let options = solver.options().clone();
+        let (leader, followers) =
+            crew::run(solver.lead(), &options, self.threads, self.deterministic, observer);
+        let mut statistics = leader.worker.statistics();
+        statistics.include(&work_of(&followers));
+        let outcomes = [leader].into_iter().chain(followers).map(|report| report.outcome);
+        Ok((best(outcomes)?.1, statistics))
     }
+
+    /// Makes one call of an incremental solver, like [`Solver::solve_with`]. The solver leads, and keeps what the
+    /// others have shared with it. They are copies that last for this call, and are made only once it has run for long
+    /// enough to pay for them. The statistics are their work, beyond the solver's own.
+    pub fn solve_with(
+        &self,
+        solver: &mut Solver,
+        assumptions: &[Lit],
+        observer: &mut dyn Observer,
+    ) -> Result<(Outcome, Statistics), Error> {
+        if self.threads <= 1 {
+            return Ok((solver.solve_with(assumptions, observer), Statistics::default()));
+        }
+        let options = solver.options().clone();
+        let leader = std::mem::take(solver).lead_call(assumptions);
+        let (leader, followers) = crew::run(leader, &options, self.threads, self.deterministic, observer);
+        // How far the others get after an interrupt depends on timing.
+        let is_repeatable = !matches!(leader.outcome, Ok(Some(Outcome::Unknown(Stop::Interrupted))));
+        let work =
+            if is_repeatable || !self.deterministic { work_of(&followers) } else { Statistics::default() };
+        let (workers, outcomes): (Vec<_>, Vec<_>) =
+            followers.into_iter().map(|report| (report.worker, report.outcome)).unzip();
+        let result = best([leader.outcome].into_iter().chain(outcomes));
+        let winner = result.as_ref().ok().and_then(|(index, _)| index.checked_sub(1));
+        *solver = leader.worker.resign(workers, winner);
+        Ok((result?.1, work))
+    }
+}
+
+fn work_of(followers: &[Report]) -> Statistics {
+    let mut work = Statistics::default();
+    followers.iter().for_each(|report| work.include(&report.worker.statistics().since(&report.before)));
+    work
+}
+
+/// The outcome that says most, and the number of its worker.
+fn best(outcomes: impl Iterator<Item = Result<Option<Outcome>, Error>>) -> Result<(usize, Outcome), Error> {
+    // Being interrupted is what the others make of any worker's end, so it says least.
+    let rank = |outcome: &Outcome| match outcome {
+        Outcome::Unknown(Stop::ProofFailed(_)) => 0,
+        Outcome::Sat(_) | Outcome::Unsat => 1,
+        Outcome::Unknown(Stop::Interrupted) => 3,
+        Outcome::Unknown(_) => 2,
+    };
+    let outcomes: Vec<Option<Outcome>> = outcomes.collect::<Result<_, _>>()?;
+    let numbered = outcomes.into_iter().enumerate().filter_map(|(index, outcome)| Some((index, outcome?)));
+    Ok(numbered.min_by_key(|(_, outcome)| rank(outcome)).unwrap_or((0, Outcome::Unknown(Stop::Interrupted))))
 }
 
 fn panicked(payload: Box<dyn Any + Send>) -> Error {
@@ -85,15 +128,4 @@ fn panicked(payload: Box<dyn Any + Send>) -> Error {
         .map(ToString::to_string)
         .or_else(|| payload.downcast_ref::<String>().cloned());
     Error::Panicked(message.unwrap_or_else(|| "no message".into()))
-}
-
-fn add_difference(total: &mut Statistics, after: &Statistics, before: &Statistics) {
-    total.conflicts += after.conflicts - before.conflicts;
-    total.decisions += after.decisions - before.decisions;
-    total.propagations += after.propagations - before.propagations;
-    total.restarts += after.restarts - before.restarts;
-    total.ticks += after.ticks - before.ticks;
-    for ((total, after), before) in total.counters.iter_mut().zip(&after.counters).zip(&before.counters) {
-        total.1 += after.1 - before.1;
-    }
 }

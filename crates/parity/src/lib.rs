@@ -2,7 +2,7 @@
 //!
 //! Resolution needs exponentially many steps on some systems of XORs (Urquhart, 1987); elimination needs
 //! cubically many at worst. [`analyze`] finds a contradiction, a model, or implied units and equivalences. A
-//! contradiction can be written as a DRAT or LRAT proof.
+//! contradiction can be written as a DRAT, LRAT or pseudo-Boolean proof.
 //!
 //! ```
 //! use backjump_core::Cnf;
@@ -23,14 +23,15 @@
 
 #![forbid(unsafe_code)]
 
+mod adders;
+mod chains;
 mod dense;
-mod proof;
-mod prover;
 mod recover;
+mod refutation;
 mod solutions;
 mod sparse;
 
-pub use proof::Refutation;
+pub use refutation::Refutation;
 
 use backjump_core::{Cnf, Model, declare_options};
 use backjump_detect::{Budget, Exhausted, Residual};

@@ -1,4 +1,4 @@
-//! The four encodings of a clausal proof.
+//! The formats of a proof.
 
 use std::fmt;
 
@@ -15,10 +15,13 @@ pub enum Format {
     LratText,
     /// LRAT in seven-bit groups.
     LratBinary,
+    /// A pseudo-Boolean proof in version 3 of VeriPB's format, which can also express symmetry breaking. Only the
+    /// outside checker `veripb` reads it.
+    VeriPb,
 }
 
 impl Format {
-    /// Whether steps have identifiers and hints.
+    /// Whether it is LRAT, whose steps have identifiers and hints.
     #[inline]
     pub const fn is_lrat(self) -> bool {
         matches!(self, Self::LratText | Self::LratBinary)
@@ -38,6 +41,7 @@ impl fmt::Display for Format {
             Self::DratBinary => "binary DRAT",
             Self::LratText => "text LRAT",
             Self::LratBinary => "binary LRAT",
+            Self::VeriPb => "VeriPB",
         })
     }
 }

@@ -1,4 +1,5 @@
-//! Writes and checks the certificates of SAT solvers: DRAT and LRAT proofs, text or binary, and models.
+//! Writes and checks the certificates of SAT solvers: DRAT and LRAT proofs, text or binary, and models. It also
+//! writes pseudo-Boolean proofs.
 //!
 //! A [`Writer`] is the [`ProofSink`](backjump_core::ProofSink) to hand to a solver. [`check`] verifies a
 //! refutation from any solver. The checker has only the formula's type in common with backjump's solvers, so
@@ -19,9 +20,12 @@
 
 #![forbid(unsafe_code)]
 
+mod block;
 mod buffer;
 mod check;
+mod clausal;
 mod format;
+mod veripb;
 mod writer;
 
 pub use buffer::Buffer;

@@ -14,7 +14,7 @@
 //! ```
 //!
 //! `Terminate` and `Learn` are left out, since their callbacks would keep the solver from being [`Send`]. Use
-//! [`Interrupt`], and `on_learn` through [`Backjump::inner_mut`].
+//! [`Interrupt`], and `on_learn` through [`Backjump::solver_mut`].
 
 #![forbid(unsafe_code)]
 
@@ -38,13 +38,13 @@ use std::fmt;
 #[doc = include_str!("../../../docs/proofs.md")]
 struct Manual;
 
-/// A CDCL solver for rustsat. Its variable `n` is DIMACS variable `n + 1`.
+/// The backjump solver for rustsat. Its variable `n` is DIMACS variable `n + 1`.
 ///
 /// A limit applies to each later call afresh, until it is removed. The solve time in the statistics is the
 /// CPU time that the calling thread spent in those calls.
 #[derive(Clone)]
 pub struct Backjump {
-    solver: cdcl::Solver,
+    solver: backjump::Solver,
     limits: Limits,
     state: SolverState,
     /// The answer's model, in state `Sat`.
@@ -62,7 +62,7 @@ impl Backjump {
     /// A solver with these options.
     pub fn with_options(options: Options) -> Self {
         Self {
-            solver: cdcl::Solver::with_options(options),
+            solver: backjump::Solver::with_options(options.into()),
             limits: Limits::new(),
             state: SolverState::Configuring,
             model: Model::default(),
@@ -74,10 +74,16 @@ impl Backjump {
         }
     }
 
-    /// The solver itself, for what rustsat has no trait for: options, proofs, clause groups. Limits set on it
+    /// The solver itself, for what rustsat has no trait for: options, threads, proofs, clause groups. Limits set on it
     /// last until one is set through a trait.
-    pub fn inner_mut(&mut self) -> &mut cdcl::Solver {
+    pub fn solver_mut(&mut self) -> &mut backjump::Solver {
         &mut self.solver
+    }
+
+    /// The CDCL search inside [`Backjump::solver_mut`]. Once it is given clauses, groups, hints or a proof in this way,
+    /// it answers alone, without the detectors and engines.
+    pub fn inner_mut(&mut self) -> &mut cdcl::Solver {
+        self.solver.search_mut()
     }
 
     fn require(&self, required_state: SolverState) -> Result<()> {
@@ -188,7 +194,9 @@ impl SolveIncremental for Backjump {
                 self.stats.n_unsat += 1;
                 Ok(SolverResult::Unsat)
             }
-            Outcome::Unknown(stop @ (Stop::ArenaFull | Stop::ProofFailed(_))) => Err(stop.into()),
+            Outcome::Unknown(stop @ (Stop::ArenaFull | Stop::ProofFailed(_) | Stop::Failed(_))) => {
+                Err(stop.into())
+            }
             Outcome::Unknown(_) => {
                 self.stats.n_terminated += 1;
                 Ok(SolverResult::Interrupted)

@@ -1,16 +1,15 @@
-//! Runs the searches, with an observer that lets the engines in.
+//! One run on one formula, with the searches given as closures.
 //!
-//! Invariant: once the caller's observer has asked to stop, or a limit is reached, no search begins.
+//! Invariant: the work of a search that the driver ends counts as of the progress report at which it did, since how far
+//! a search runs on after that depends on how often it polls.
 
-use crate::engine::Setting;
-use crate::scheduler::{Scheduler, Verdict, add_counters};
+use crate::incremental::{Answer, Call, IncrementalDriver, Searches};
 use crate::{Input, Note, Options, Proof};
-use backjump_core::{Cnf, Limits, Lit, Observer, Outcome, Progress, Statistics, Step, Stop};
-use std::time::Instant;
+use backjump_core::{Cnf, Limits, Lit, Observer, Outcome, Progress, ProofSink, Statistics, Step};
 
 /// Solves one formula by a search, with detectors and other engines beside it.
 pub struct Driver<'a> {
-    setting: Setting,
+    driver: IncrementalDriver,
     limits: Limits,
     on_note: Box<dyn FnMut(Note) + 'a>,
 }
@@ -18,29 +17,31 @@ pub struct Driver<'a> {
 impl<'a> Driver<'a> {
     /// A driver for a whole run within `limits`. The first search must have been given the same ones.
     pub fn new(options: Options, limits: Limits) -> Self {
-        let setting = Setting { options, proof: None, seed: 0, threads: 1 };
-        Self { setting, limits, on_note: Box::new(|_| {}) }
+        let mut driver = IncrementalDriver::default();
+        (driver.setting.options, driver.setting.proves_counting) = (options, false);
+        Self { driver, limits, on_note: Box::new(|_| {}) }
     }
 
     /// Accepts only refutations that can be proved. This is required if the search writes a proof, which would
-    /// otherwise be left unfinished when an engine answers.
+    /// otherwise be left unfinished when an engine answers. Counting and symmetry then stay off; `backjump::Solver`
+    /// proves those too.
     #[must_use]
     pub fn with_proof(mut self, proof: Proof) -> Self {
-        self.setting.proof = Some(proof);
+        self.driver.set_proof(proof);
         self
     }
 
     /// Seeds the engines' random choices.
     #[must_use]
     pub fn with_seed(mut self, seed: u64) -> Self {
-        self.setting.seed = seed;
+        self.driver.setting.seed = seed;
         self
     }
 
     /// Lets simulation use this many threads, the calling one among them.
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Self {
-        self.setting.threads = threads.max(1);
+        self.driver.setting.threads = threads.max(1);
         self
     }
 
@@ -58,147 +59,122 @@ impl<'a> Driver<'a> {
     /// [`Observer::should_stop`].
     pub fn solve(
         self,
-        input: Input<'_>,
+        mut input: Input<'_>,
         observer: &mut dyn Observer,
         search: impl FnOnce(&mut dyn Observer) -> (Outcome, Statistics),
-        mut search_again: impl FnMut(Cnf, Limits, &mut dyn Observer) -> (Outcome, Statistics),
+        search_again: impl FnMut(Cnf, Limits, &mut dyn Observer) -> (Outcome, Statistics),
     ) -> (Outcome, Statistics) {
-        let Self { setting, limits, on_note } = self;
-        if !setting.options.own.structure {
+        let Self { mut driver, limits, mut on_note } = self;
+        let own = &driver.setting.options.own;
+        if !own.structure {
+            driver.proof().iter().for_each(|proof| proof.release());
             return search(observer);
         }
-        let mut run = Run {
-            caller: Caller { observer, limits, start: Instant::now(), stop: None },
-            scheduler: Scheduler::new(setting, input, on_note),
-            verdict: None,
-            searched: Statistics::default(),
-            fresh_searches: 0,
-        };
-        run.schedule(0);
-
-        let mut search = Some(search);
-        let outcome = loop {
-            let (outcome, statistics) = match (run.verdict.take(), search.take()) {
-                (Some(Verdict::Answer(outcome)), _) => break outcome,
-                (None, Some(search)) => search(&mut run),
-                (_, unused) => {
-                    drop(unused);
-                    if run.caller.should_stop() {
-                        break Outcome::Unknown(Stop::Interrupted);
-                    }
-                    run.fresh_searches += 1;
-                    let cnf = run.scheduler.strengthened();
-                    search_again(cnf, run.limits_left(), &mut run)
+        if let Some(proof) = driver.proof() {
+            for (method, is_on) in [("counting", own.counting), ("symmetry", own.symmetry)] {
+                if is_on {
+                    on_note(Note::Unproved(method));
                 }
-            };
-            // How far a search runs on after a verdict depends on how often it polls, so none of that counts.
-            if run.verdict.is_none() {
-                add(&mut run.searched, &statistics);
-                break match outcome {
-                    Outcome::Sat(model) => Outcome::Sat(run.scheduler.restrict(model)),
-                    outcome => outcome,
-                };
             }
+            if proof.is_untouched() {
+                input.build().clauses().for_each(|clause| proof.note_input(clause));
+            } else {
+                proof.release();
+            }
+        }
+        let mut closures = Closures { search: Some(search), search_again, work: Statistics::default() };
+        let on_note = &mut *on_note;
+        let call = Call {
+            input,
+            edition: 0,
+            assumptions: &[],
+            limits,
+            is_final: true,
+            is_steered: false,
+            observer,
+            on_note,
         };
-        run.finish(outcome)
+        let outcome = match driver.solve(call, &mut closures) {
+            Answer::Main(outcome) => outcome,
+            Answer::Model(model) => Outcome::Sat(model),
+            Answer::Refuted(_) => Outcome::Unsat,
+            Answer::Stopped(stop) => Outcome::Unknown(stop),
+        };
+        closures.work.include(&driver.statistics());
+        (outcome, closures.work)
     }
 }
 
-/// The caller's ways to end the run.
-struct Caller<'a> {
+struct Closures<First, Again> {
+    search: Option<First>,
+    search_again: Again,
+    work: Statistics,
+}
+
+impl<First, Again> Searches for Closures<First, Again>
+where
+    First: FnOnce(&mut dyn Observer) -> (Outcome, Statistics),
+    Again: FnMut(Cnf, Limits, &mut dyn Observer) -> (Outcome, Statistics),
+{
+    fn main(&mut self, _limits: Option<Limits>, observer: &mut dyn Observer) -> Outcome {
+        let (outcome, work) =
+            counted(observer, self.search.take().expect("a final call runs its main search once"));
+        self.work = work;
+        outcome
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.work.clone()
+    }
+
+    fn fresh(
+        &mut self,
+        cnf: Cnf,
+        limits: Limits,
+        _proof: Option<Box<dyn ProofSink>>,
+        observer: &mut dyn Observer,
+    ) -> (Outcome, Statistics) {
+        self.search = None;
+        counted(observer, |observer| (self.search_again)(cnf, limits, observer))
+    }
+}
+
+fn counted(
+    observer: &mut dyn Observer,
+    search: impl FnOnce(&mut dyn Observer) -> (Outcome, Statistics),
+) -> (Outcome, Statistics) {
+    let mut relay = Relay { observer, when_ended: None };
+    let (outcome, work) = search(&mut relay);
+    (outcome, relay.when_ended.unwrap_or(work))
+}
+
+/// Notes the progress report after which a search is asked to stop.
+struct Relay<'a> {
     observer: &'a mut dyn Observer,
-    limits: Limits,
-    start: Instant,
-    /// Kept, because an observer need not ask twice.
-    stop: Option<Stop>,
+    when_ended: Option<Statistics>,
 }
 
-impl Caller<'_> {
-    fn should_stop(&mut self) -> bool {
-        if self.stop.is_none() {
-            self.stop = self
-                .observer
-                .should_stop()
-                .then_some(Stop::Interrupted)
-                .or_else(|| self.limits.poll(self.start));
-        }
-        self.stop.is_some()
-    }
-}
-
-struct Run<'a, 'b> {
-    caller: Caller<'a>,
-    scheduler: Scheduler<'b>,
-    verdict: Option<Verdict>,
-    /// The work of the searches that have ended.
-    searched: Statistics,
-    fresh_searches: u64,
-}
-
-impl Run<'_, '_> {
-    fn schedule(&mut self, searched: u64) {
-        self.verdict = self.scheduler.run(searched, &mut || self.caller.should_stop());
-    }
-
-    fn limits_left(&self) -> Limits {
-        let mut limits = self.caller.limits.clone();
-        let less = |limit: Option<u64>, used| limit.map(|limit| limit.saturating_sub(used));
-        limits.conflicts = less(limits.conflicts, self.searched.conflicts);
-        limits.decisions = less(limits.decisions, self.searched.decisions);
-        limits.propagations = less(limits.propagations, self.searched.propagations);
-        limits.time = limits.time.map(|time| time.saturating_sub(self.caller.start.elapsed()));
-        limits
-    }
-
-    fn finish(self, outcome: Outcome) -> (Outcome, Statistics) {
-        let mut statistics = self.searched;
-        statistics.ticks += self.scheduler.ticks();
-        statistics.counters.push(("structure_fresh_searches", self.fresh_searches));
-        statistics.counters.extend(self.scheduler.counters());
-        match (outcome, self.caller.stop) {
-            // What the driver stops looks interrupted, whatever the cause.
-            (Outcome::Unknown(Stop::Interrupted), Some(cause)) => (Outcome::Unknown(cause), statistics),
-            (outcome, _) => (outcome, statistics),
-        }
-    }
-}
-
-impl Observer for Run<'_, '_> {
+impl Observer for Relay<'_> {
     fn wants_steps(&self) -> bool {
-        self.caller.observer.wants_steps()
+        self.observer.wants_steps()
     }
 
     fn step(&mut self, step: Step<'_>) {
-        self.caller.observer.step(step);
+        self.observer.step(step);
     }
 
     fn decide(&mut self) -> Option<Lit> {
-        self.caller.observer.decide()
+        self.observer.decide()
     }
 
     fn progress(&mut self, progress: &Progress) {
-        if self.verdict.is_some() {
-            return;
-        }
-        let mut overall = progress.clone();
-        add(&mut overall.statistics, &self.searched);
-        self.caller.observer.progress(&overall);
-        self.schedule(overall.statistics.ticks);
-        if self.verdict.is_some() {
-            self.searched = overall.statistics;
+        self.observer.progress(progress);
+        if self.when_ended.is_none() && self.observer.should_stop() {
+            self.when_ended = Some(progress.statistics.clone());
         }
     }
 
     fn should_stop(&mut self) -> bool {
-        self.verdict.is_some() || self.caller.should_stop()
+        self.observer.should_stop()
     }
-}
-
-fn add(total: &mut Statistics, more: &Statistics) {
-    total.conflicts += more.conflicts;
-    total.decisions += more.decisions;
-    total.propagations += more.propagations;
-    total.restarts += more.restarts;
-    total.ticks += more.ticks;
-    add_counters(&mut total.counters, &more.counters);
 }

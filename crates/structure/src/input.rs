@@ -23,7 +23,7 @@ impl<'a> Input<'a> {
         Self { num_clauses: num_clauses as u64, num_lits: num_lits as u64, source }
     }
 
-    fn build(&mut self) -> Cow<'a, Cnf> {
+    pub(crate) fn build(&mut self) -> Cow<'a, Cnf> {
         match &mut self.source {
             Source::Ready(cnf) => Cow::Borrowed(cnf),
             Source::Lazy(build) => Cow::Owned(build()),
@@ -41,10 +41,10 @@ impl<'a> From<&'a Cnf> for Input<'a> {
     }
 }
 
-/// What the engines work on: the input, and after it a unit clause for each literal that has been fixed.
+/// What the engines work on: the input, and after it some unit clauses, for assumptions and for twins.
 pub struct Formula<'a> {
     input: Input<'a>,
-    fixed: Vec<Lit>,
+    units: Vec<Lit>,
     copy: Option<Cow<'a, Cnf>>,
     /// What making copies has cost.
     ticks: u64,
@@ -52,7 +52,7 @@ pub struct Formula<'a> {
 
 impl<'a> Formula<'a> {
     pub fn new(input: Input<'a>) -> Self {
-        Self { input, fixed: Vec::new(), copy: None, ticks: 0 }
+        Self { input, units: Vec::new(), copy: None, ticks: 0 }
     }
 
     /// Clauses and literals together.
@@ -78,9 +78,22 @@ impl<'a> Formula<'a> {
         self.ticks
     }
 
-    pub fn fix(&mut self, lits: Vec<Lit>) {
-        self.fixed.extend(lits);
-        self.release();
+    pub fn set_units(&mut self, units: &[Lit]) {
+        if self.units != units {
+            units.clone_into(&mut self.units);
+            self.release();
+        }
+    }
+
+    /// The unit clause at this position, unless an input clause is there.
+    pub fn unit_at(&mut self, position: usize) -> Option<Lit> {
+        let first = self.read().num_clauses() - self.units.len();
+        Some(self.units[position.checked_sub(first)?])
+    }
+
+    /// The input alone.
+    pub fn input(&mut self) -> Cow<'a, Cnf> {
+        self.input.build()
     }
 
     /// The clauses, which stay in memory until [`Formula::release`].
@@ -95,7 +108,7 @@ impl<'a> Formula<'a> {
         }
         self.ticks += self.size() / 2;
         let mut copy = self.input.build();
-        for &lit in &self.fixed {
+        for &lit in &self.units {
             copy.to_mut().push(&[lit]);
         }
         copy

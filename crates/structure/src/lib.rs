@@ -1,4 +1,5 @@
-//! Runs other kinds of reasoning beside a search, for callers who want one answer only.
+//! Runs other kinds of reasoning beside a search. `backjump::Solver` does so in every call; [`Driver`] is for one
+//! answer from a search of the caller's own.
 //!
 //! *Detectors* look for parity, counting, symmetry and twin variables. The other *engines* are exhaustive simulation,
 //! local search, two searches without learning, and short searches in the order of the variables' numbers.
@@ -6,7 +7,7 @@
 //! The search starts at once. Whenever it reports progress, each engine that has saved up enough gets a turn, out
 //! of a small share of the search's ticks. One that knows what deciding the formula would cost takes over when the
 //! search has spent a fair part of that. A detector may also find clauses that are worth a fresh search. Since some
-//! of those remove models, this is not for enumeration, cores or incremental use.
+//! of those remove models, a [`Driver`] is not for enumeration, cores or incremental use.
 //!
 //! ```
 //! use backjump_cdcl::Solver;
@@ -37,24 +38,32 @@
 //! formula, never what another has added. A fresh search gets it with parity facts, which hold in all its models, and
 //! the clauses of one call of symmetry breaking, which keep one. So what is searched is satisfiable exactly if the
 //! input is, and its models satisfy the input. An engine's model is checked against the formula. With a [`Proof`]
-//! nothing is fixed or added, and a refutation counts only once its steps are written.
+//! a refutation counts only once its steps are written.
 //!
 //! Turns and budgets depend on ticks alone, so a search that repeats itself gives a run that does.
 
 #![forbid(unsafe_code)]
 
 mod account;
+mod certificate;
 mod driver;
 mod engine;
 mod engines;
+mod incremental;
 mod input;
 mod note;
 mod options;
 mod proof;
 mod roster;
+mod run;
 mod scheduler;
+mod sequel;
+mod shrink;
+mod twins;
 
 pub use driver::Driver;
+#[doc(hidden)]
+pub use incremental::{Answer, Call, IncrementalDriver, Searches};
 pub use input::Input;
 pub use note::Note;
 pub use options::Options;

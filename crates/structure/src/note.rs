@@ -18,6 +18,8 @@ pub enum Note {
     SymmetryBroken(usize),
     /// This method stays off because a proof is wanted.
     Unproved(&'static str),
+    /// This method stays off because the proof is in DRAT or LRAT.
+    NeedsVeriPb(&'static str),
     /// This many variables were fixed because their twins can stand in for them.
     TwinsFixed(usize),
     /// This engine has found a model.
@@ -43,6 +45,7 @@ impl fmt::Display for Note {
                 write!(f, "symmetry: searching again with {clauses} breaking clauses")
             }
             Self::Unproved(method) => write!(f, "{method}: off, since it writes no proof"),
+            Self::NeedsVeriPb(method) => write!(f, "{method}: off, since only a VeriPB proof can express it"),
             Self::TwinsFixed(count) => write!(f, "twins: searching again with {count} variables fixed"),
             Self::Satisfied(engine) => write!(f, "{engine}: found a model"),
             Self::Refuted(engine) => write!(f, "{engine}: there is no model"),

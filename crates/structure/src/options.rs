@@ -5,13 +5,13 @@ use std::sync::LazyLock;
 
 declare_options! {
     pub struct Own {
-        /// Run the detectors and engines below beside the search when one answer is all that is wanted.
+        /// Run the detectors and engines below beside the search.
         structure: bool = true;
         /// A third of the ticks that the detectors share per thousand of search.
         structure_effort: u64 = 8, [1, 1_000_000];
         /// Ticks that each detector has before the search begins.
         structure_advance: u64 = 0, [0, 1 << 60];
-        /// The most ticks of parity detection before a search that writes a proof.
+        /// The most ticks that parity detection has before a search that writes a proof.
         structure_proof: u64 = 300_000, [0, 1 << 60];
         /// Search again for any new clauses, however few.
         structure_eager: bool = false;

@@ -1,7 +1,7 @@
-//! The engines of a run, in the order of their turns, and how each is paid.
+//! The engines of a task, in the order of their turns, and how each is paid.
 
 use crate::account::Account;
-use crate::engine::{Engine, Setting};
+use crate::engine::{Engine, Needs, Setting, Task};
 use crate::engines::{Counting, Ddfw, Ordered, Parity, Simulation, Symmetry, Tree, Twins};
 use crate::input::Formula;
 use backjump_dpll::Rule;
@@ -33,9 +33,9 @@ impl Member {
         self.engine.expected_ticks().filter(|_| self.is_on)
     }
 
-    /// Whether it may yet finish a proof that the search has begun.
-    pub fn may_prove(&self) -> bool {
-        self.engine.finishes_proofs() && self.least_turn().or(self.expected_ticks()).is_some()
+    /// Whether it may yet refute the formula in the way that is needed.
+    pub fn may_meet(&self, needs: Needs) -> bool {
+        self.engine.meets(needs) && self.least_turn().or(self.expected_ticks()).is_some()
     }
 
     pub fn dismiss(&mut self) {
@@ -43,8 +43,17 @@ impl Member {
     }
 }
 
+/// Ticks that some detectors have at once, beyond the advance of all.
+#[derive(Clone, Copy, Default)]
+pub struct Bonus {
+    /// What each of parity and counting has saved up during earlier tasks.
+    pub savings: u64,
+    /// Whether the search has yet to write its first step to a proof.
+    pub precedes_proof: bool,
+}
+
 /// An engine that is switched off is a member too, so that every run has the same counters.
-pub fn members(formula: &Formula, setting: &Setting) -> Vec<Member> {
+pub fn members(formula: &Formula, setting: &Setting, task: Task, bonus: Bonus) -> Vec<Member> {
     let own = &setting.options.own;
     let member = |name, is_on, group, account, engine| Member {
         name,
@@ -55,33 +64,51 @@ pub fn members(formula: &Formula, setting: &Setting) -> Vec<Member> {
         staked: 0,
         broken_promises: 0,
     };
-    let detector = |name, is_on, weight, engine| {
-        member(name, is_on, Group::Detectors, Account::new(weight, own.structure_advance), engine)
+    let detector = |name, is_on, weight, savings: u64, engine| {
+        member(
+            name,
+            is_on,
+            Group::Detectors,
+            Account::new(weight, savings.max(own.structure_advance)),
+            engine,
+        )
     };
     let engine = |name, is_on, weight, engine| {
         member(name, is_on, Group::Engines, Account::new(weight, own.engine_advance), engine)
     };
 
-    let unproved = setting.proof.is_none();
-    let mut parity = detector("parity", own.parity, 2, Box::new(Parity::new(formula)));
-    if !unproved {
-        let advance = Parity::advance_for_proof(formula, own.structure_proof);
-        parity.account = Account::new(2, advance.max(own.structure_advance));
-    }
+    let parity_savings = if bonus.precedes_proof {
+        Parity::advance_for_proof(formula, own.structure_proof)
+    } else {
+        bonus.savings
+    };
     // The other detectors seldom find anything among binary clauses.
     let counting_weight = if formula.is_mostly_binary() { 20 } else { 2 };
-    // A refutation in the middle of a proof needs the input clauses, which the search may have deleted.
-    let may_branch = setting.proof.as_ref().is_none_or(|proof| proof.is_untouched());
+    let may_refute = task.needs != Needs::Search;
+    let may_count = may_refute && (setting.proves_counting || !task.is_proving());
+    let wants_models = !task.is_steered;
     vec![
-        parity,
-        detector("counting", own.counting && unproved, counting_weight, Box::new(Counting::new(formula))),
-        detector("symmetry", own.symmetry && unproved, 2, Box::new(Symmetry::new(formula))),
-        detector("twins", own.twins, 1, Box::new(Twins::new(formula))),
+        detector("parity", own.parity, 2, parity_savings, Box::new(Parity::new(formula))),
+        detector(
+            "counting",
+            own.counting && may_count,
+            counting_weight,
+            bonus.savings,
+            Box::new(Counting::new(formula)),
+        ),
+        detector(
+            "symmetry",
+            own.symmetry && task.may_remove_models(),
+            2,
+            0,
+            Box::new(Symmetry::new(formula)),
+        ),
+        detector("twins", own.twins && wants_models, 1, 0, Box::new(Twins::new(formula))),
         // The first three soon know their cost, and then earn no more.
         engine("simulation", own.simulate, 12, Box::new(Simulation::new(formula))),
-        engine("cover search", own.cover && may_branch, 4, Box::new(Tree::new(formula, Rule::Positive))),
-        engine("look-ahead", own.lookahead && may_branch, 4, Box::new(Tree::new(formula, Rule::LookAhead))),
-        engine("local search", own.ddfw, 4, Box::new(Ddfw::new(formula))),
+        engine("cover search", own.cover && may_refute, 4, Box::new(Tree::new(formula, Rule::Positive))),
+        engine("look-ahead", own.lookahead && may_refute, 4, Box::new(Tree::new(formula, Rule::LookAhead))),
+        engine("local search", own.ddfw && wants_models, 4, Box::new(Ddfw::new(formula))),
         engine("ordered search", own.ordered, 5, Box::new(Ordered::new(formula, false))),
         engine("ordered search", own.ordered, 5, Box::new(Ordered::new(formula, true))),
     ]

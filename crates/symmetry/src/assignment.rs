@@ -6,9 +6,10 @@
 //!
 //! Invariant: between calls, unless there is a conflict, the counts reflect the whole trail.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::Formula;
 use backjump_core::{Cnf, Lit};
+use backjump_detect::Budget;
 
 #[derive(Clone, Copy)]
 struct Counts {

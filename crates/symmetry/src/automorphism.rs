@@ -7,11 +7,12 @@
 //!
 //! Invariant: between searches, both sides have the same cells.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::{Formula, lit_at};
 use crate::partition::Partition;
 use crate::symmetry::Symmetry;
 use backjump_core::Lit;
+use backjump_detect::Budget;
 
 /// The wrong choices after which a search gives up.
 const MAX_FAILURES: usize = 24;

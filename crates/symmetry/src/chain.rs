@@ -8,12 +8,11 @@
 //! Swaps are recognised by algebra alone: two that share a thing satisfy `aba = bab`, and all others commute. A
 //! mistake gives worse generators, but they are verified symmetries all the same.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::Formula;
-use crate::group::Group;
+use crate::group::{Chain, Group};
 use crate::symmetry::{IMAGE_STEPS, Symmetry};
-
-pub(crate) type Chain = Vec<Symmetry>;
+use backjump_detect::Budget;
 
 /// Moves the loose involutions of `group` into chains, old or new.
 pub(crate) fn link(group: &mut Group, formula: &Formula, budget: &mut Budget) -> Budgeted<()> {

@@ -13,16 +13,17 @@
 //! Invariant: orbits come only from generators that map the assignment to itself. Those are symmetries of what is
 //! left of the formula, so each fix is justified in the formula that has all earlier fixes.
 
+use crate::Budgeted;
 use crate::Options;
 use crate::assignment::Assignment;
-use crate::budget::{Budget, Budgeted};
 use crate::formula::Formula;
 use crate::group::Group;
-use crate::lists::Lists;
 use crate::orbits::Orbits;
 use crate::order::{Order, movers};
 use crate::symmetry::{IMAGE_STEPS, Symmetry};
+use crate::transversal::transversal;
 use backjump_core::Lit;
+use backjump_detect::{Budget, Lists};
 use std::cmp::Reverse;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,8 +38,20 @@ struct Fix {
     rule: Rule,
     leader: Lit,
     units: Vec<Lit>,
+    /// The literals of the orbit such that the leader can be made true if one of them is.
+    mates: Vec<Lit>,
     /// Among how many literals the fix chooses.
     width: usize,
+}
+
+/// A fix that has been applied.
+pub(crate) struct Fixed<'a> {
+    pub(crate) rule: Rule,
+    pub(crate) leader: Lit,
+    /// If a proof is wanted, a symmetry that maps the leader to each mate.
+    pub(crate) witnesses: Vec<Symmetry>,
+    /// All that it has assigned.
+    pub(crate) lits: &'a [Lit],
 }
 
 pub(crate) struct Fixer<'a, 'f> {
@@ -47,11 +60,12 @@ pub(crate) struct Fixer<'a, 'f> {
     options: &'a Options,
     order: &'a Order,
     generators: Vec<&'a Symmetry>,
-    movers: Lists,
+    movers: Lists<u32>,
     /// Which generators map the assignment to itself.
     alive: Vec<bool>,
     /// Whether to leave to lex-leader clauses the orbits where fixing gains little.
     choosy: bool,
+    is_proving: bool,
     /// A count for each literal; zero between uses.
     shared: Vec<u32>,
 }
@@ -64,6 +78,7 @@ impl<'a, 'f> Fixer<'a, 'f> {
         group: &'a Group,
         order: &'a Order,
         options: &'a Options,
+        is_proving: bool,
         budget: &mut Budget,
     ) -> Budgeted<Self> {
         debug_assert!(assignment.trail().is_empty());
@@ -77,12 +92,13 @@ impl<'a, 'f> Fixer<'a, 'f> {
             alive: vec![true; generators.len()],
             generators,
             choosy: options.lex && group.substantial,
+            is_proving,
             shared: vec![0; 2 * formula.num_vars()],
         })
     }
 
-    /// Fixes literals for as long as the surviving generators serve, and reports each fix with all that it assigned.
-    pub(crate) fn run(&mut self, report: &mut dyn FnMut(Rule, &[Lit]), budget: &mut Budget) -> Budgeted<()> {
+    /// Fixes literals for as long as the surviving generators serve, and reports each fix.
+    pub(crate) fn run(&mut self, report: &mut dyn FnMut(Fixed), budget: &mut Budget) -> Budgeted<()> {
         // The rule and width of the first fix of a pass.
         let mut previous: Option<(Rule, usize)> = None;
         loop {
@@ -108,7 +124,9 @@ impl<'a, 'f> Fixer<'a, 'f> {
                 }
                 let before = self.assignment.trail().len();
                 if self.apply(&fix, orbits.size(leader), budget)? {
-                    report(fix.rule, &self.assignment.trail()[before..]);
+                    let (witnesses, lits) =
+                        (self.witnesses(&fix, budget)?, &self.assignment.trail()[before..]);
+                    report(Fixed { rule: fix.rule, leader, witnesses, lits });
                     if self.assignment.has_conflict() {
                         return Ok(());
                     }
@@ -121,6 +139,25 @@ impl<'a, 'f> Fixer<'a, 'f> {
             }
             previous = first;
         }
+    }
+
+    fn witnesses(&self, fix: &Fix, budget: &mut Budget) -> Budgeted<Vec<Symmetry>> {
+        if !self.is_proving {
+            return Ok(Vec::new());
+        }
+        let movers_of = |lit: Lit| {
+            let movers = self.movers[lit.var().index()].iter().map(|&at| at as usize);
+            movers.filter(|&at| self.alive[at]).map(|at| self.generators[at]).collect()
+        };
+        // This work is not paid for, so that the same symmetries are broken as without a proof.
+        let mut should_stop = || budget.poll().is_err();
+        transversal(
+            fix.leader,
+            &fix.mates,
+            movers_of,
+            self.formula,
+            &mut Budget::new(u64::MAX, &mut should_stop),
+        )
     }
 
     /// The fix for each orbit that has one, the best first.
@@ -171,24 +208,25 @@ impl<'a, 'f> Fixer<'a, 'f> {
         let root = orbits.root(leader);
         let is_mate = |&lit: &Lit| lit != leader && orbits.root(lit) == root;
         // If any clause lies in the orbit, then by symmetry one with the leader does.
-        let mut longest = 0;
+        let mut longest = 0..0;
         let mut mates = Vec::new();
         for &at in self.formula.occurrences(leader) {
             budget.pay(2 + 2 * self.formula.clause(at).len())?;
             if let Some((lits, len)) = self.assignment.rest(at) {
                 let known = mates.len();
                 mates.extend(lits.filter(is_mate));
-                if mates.len() - known + 1 == len {
-                    longest = longest.max(len);
+                if mates.len() - known + 1 == len && len > longest.len() + 1 {
+                    longest = known..mates.len();
                 }
             }
         }
-        let lead = |rule, width| Fix { rule, leader, units: vec![leader], width };
-        if self.options.clausal && longest > 0 {
-            return Ok(Some(lead(Rule::Clausal, longest)));
+        let lead =
+            |rule, mates: Vec<Lit>| Fix { rule, leader, units: vec![leader], width: mates.len() + 1, mates };
+        if self.options.clausal && !longest.is_empty() {
+            return Ok(Some(lead(Rule::Clausal, mates[longest].to_vec())));
         }
         if is_mate(&!leader) {
-            return Ok(self.options.negation.then(|| lead(Rule::Negation, 2)));
+            return Ok(self.options.negation.then(|| lead(Rule::Negation, vec![!leader])));
         }
         if !self.options.orbitopal {
             return Ok(None);
@@ -202,7 +240,14 @@ impl<'a, 'f> Fixer<'a, 'f> {
         }
         units.sort_unstable();
         units.dedup();
-        Ok((!units.is_empty()).then(|| Fix { rule: Rule::Orbitopal, leader, width: units.len() + 1, units }))
+        let mates: Vec<Lit> = units.iter().map(|&unit| !unit).collect();
+        Ok((!units.is_empty()).then(|| Fix {
+            rule: Rule::Orbitopal,
+            leader,
+            width: units.len() + 1,
+            units,
+            mates,
+        }))
     }
 
     /// Applies `fix` if it pays. It gives up a factor of `orbit_size` of the group, which lex-leader clauses could

@@ -3,10 +3,10 @@
 //! Invariant: variables are numbered densely, clauses are sorted, and there is no repeated literal, repeated
 //! clause or tautology. None of these changes affects the models.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::hash::mix;
-use crate::lists::Lists;
 use backjump_core::{Cnf, Lit, Numbering, Var};
+use backjump_detect::{Budget, Lists};
 
 const VACANT: u32 = u32::MAX;
 
@@ -20,7 +20,7 @@ pub(crate) struct Formula {
     clauses: Cnf,
     /// Clause positions, hashed with linear probing. At least half of the slots are vacant.
     table: Vec<u32>,
-    occurrences: Lists,
+    occurrences: Lists<u32>,
     /// The caller's variable for each of ours.
     names: Numbering,
 }
@@ -32,7 +32,7 @@ impl Formula {
         let mut formula = Self {
             clauses: Cnf::new(),
             table: vec![VACANT; (2 * cnf.num_clauses() + 1).next_power_of_two()],
-            occurrences: Lists::empty(),
+            occurrences: Lists::with_capacity(0, 0),
             names: Numbering::new(),
         };
         let mut sorted = Vec::new();
@@ -51,9 +51,10 @@ impl Formula {
                 }
             }
         }
-        let clauses = formula.clauses().enumerate();
-        let pairs = clauses.flat_map(|(at, clause)| clause.iter().map(move |lit| (lit.index(), at)));
-        formula.occurrences = Lists::new(2 * formula.num_vars(), pairs, budget)?;
+        budget.pay(2 * formula.num_vars() + 3 * formula.clauses.num_lits())?;
+        let clauses = formula.clauses.clauses().enumerate().rev();
+        let pairs = clauses.flat_map(|(at, clause)| clause.iter().map(move |lit| (lit.index(), at as u32)));
+        formula.occurrences = Lists::grouped(2 * formula.num_vars(), pairs);
         Ok(formula)
     }
 

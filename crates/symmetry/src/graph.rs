@@ -3,14 +3,14 @@
 //! The first vertices are the literals, by index. A binary clause is an edge between its literals; any other clause
 //! is a further vertex, adjacent to its literals. The edge between a literal and its negation is left implicit.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::Formula;
-use crate::lists::Lists;
+use backjump_detect::{Budget, Lists};
 
 pub(crate) struct Graph {
     pub(crate) num_lits: usize,
     pub(crate) num_vertices: usize,
-    pub(crate) neighbours: Lists,
+    pub(crate) neighbours: Lists<u32>,
 }
 
 impl Graph {
@@ -29,17 +29,17 @@ impl Graph {
                 }
             })
             .collect();
-        let mut neighbours = Lists::empty();
+        let mut neighbours = Lists::with_capacity(0, 0);
         for lit in formula.lits() {
             budget.pay(2 + 2 * formula.occurrences(lit).len())?;
             neighbours.push(formula.occurrences(lit).iter().map(|&at| match ends[at as usize] {
-                (true, sum) => sum as usize - lit.index(),
-                (false, vertex) => vertex as usize,
+                (true, sum) => sum - lit.index() as u32,
+                (false, vertex) => vertex,
             }));
         }
         for clause in formula.clauses().filter(|clause| clause.len() != 2) {
             budget.pay(1 + clause.len())?;
-            neighbours.push(clause.iter().map(|lit| lit.index()));
+            neighbours.push(clause.iter().map(|lit| lit.index() as u32));
         }
         Ok(Self { num_lits, num_vertices, neighbours })
     }

@@ -9,16 +9,16 @@
 //!
 //! The result may generate only a subgroup, which costs strength but not soundness.
 
+use crate::Budgeted;
 use crate::Options;
 use crate::automorphism::Matcher;
-use crate::budget::{Budget, Budgeted};
-use crate::chain::Chain;
 use crate::formula::Formula;
 use crate::graph::Graph;
 use crate::orbits::{Orbits, Share, WIDE};
 use crate::partition::{Cell, Partition};
 use crate::symmetry::{IMAGE_STEPS, Symmetry};
 use backjump_core::Lit;
+use backjump_detect::Budget;
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
@@ -30,6 +30,9 @@ const MIN_ROWS: usize = 4;
 const MIN_ORDER: u64 = 24;
 /// The multiple of the budget that a share of a tenth earns.
 const FIRST_EXTENSION: u64 = 4;
+
+/// Swaps of adjacent things, in order.
+pub(crate) type Chain = Vec<Symmetry>;
 
 #[derive(Default)]
 pub(crate) struct Group {

@@ -3,7 +3,8 @@
 //! A symmetry is a permutation of the literals that commutes with negation and maps the set of clauses to
 //! itself. It maps models to models, so a solver need only look at one model of each family. The clauses from
 //! [`break_symmetries`] keep a satisfiable formula satisfiable, but **remove models**: never use them to
-//! enumerate, under assumptions, or when more clauses may follow. They have no DRAT or LRAT proof.
+//! enumerate, under assumptions, or when more clauses may follow. [`prove_breaking`] derives them in a
+//! pseudo-Boolean proof; DRAT and LRAT cannot express that.
 //!
 //! ```
 //! use backjump_core::Cnf;
@@ -52,7 +53,6 @@
 
 mod assignment;
 mod automorphism;
-mod budget;
 mod chain;
 mod fixing;
 mod formula;
@@ -60,16 +60,21 @@ mod graph;
 mod group;
 mod hash;
 mod lex_leader;
-mod lists;
 mod orbits;
 mod order;
 mod partition;
 mod payoff;
+mod proof;
 mod rounds;
 mod screen;
 mod symmetry;
+mod transversal;
 
-use backjump_core::{Cnf, declare_options};
+use backjump_core::{ClauseId, Cnf, Lit, ProofSink, Stop, declare_options};
+use backjump_detect::{Exhausted, Prover};
+
+/// After an error, whatever was being updated must not be used again.
+type Budgeted<T> = Result<T, Exhausted>;
 
 declare_options! {
     /// Which methods run. Set them by name through [`Configurable`](backjump_core::Configurable).
@@ -127,5 +132,34 @@ pub fn break_symmetries(
     ticks: u64,
     should_stop: &mut dyn FnMut() -> bool,
 ) -> Breaking {
-    rounds::run(cnf, options, budget::Budget::new(cnf, ticks, should_stop))
+    rounds::run(cnf, options, ticks, None, should_stop)
+}
+
+/// Derives in a pseudo-Boolean proof the clauses that [`break_symmetries`] gives for the same arguments, and returns
+/// each with its number. The proof must have the clauses of `cnf` and no others.
+///
+/// The error is [`Stop::ProofFailed`], or [`Stop::Interrupted`] if `should_stop` returned true.
+pub fn prove_breaking(
+    cnf: &Cnf,
+    options: &Options,
+    ticks: u64,
+    sink: &mut dyn ProofSink,
+    should_stop: &mut dyn FnMut() -> bool,
+) -> Result<Vec<(ClauseId, Vec<Lit>)>, Stop> {
+    let (mut steps, mut is_stopped) = (Vec::new(), false);
+    let breaking = rounds::run(cnf, options, ticks, Some(&mut steps), &mut || {
+        is_stopped = is_stopped || should_stop();
+        is_stopped
+    });
+    if is_stopped {
+        return Err(Stop::Interrupted);
+    }
+    if breaking.clauses.num_clauses() == 0 {
+        return Ok(Vec::new());
+    }
+    // Lex-leader constraints bring their own new variables.
+    let mut no_fresh = std::iter::empty();
+    let proved = proof::write(&steps, &mut Prover::new(cnf.num_clauses(), sink, &mut no_fresh, should_stop))?;
+    debug_assert!(proved.iter().map(|(_, lits)| &lits[..]).eq(breaking.clauses.clauses()));
+    Ok(proved)
 }

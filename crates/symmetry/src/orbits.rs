@@ -1,9 +1,10 @@
 //! The orbits of literals under a set of symmetries, by union-find, and how much of the formula they cover.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::lit_at;
 use crate::symmetry::Symmetry;
 use backjump_core::Lit;
+use backjump_detect::Budget;
 
 /// An orbit is *wide* if it has this many literals, or a literal and its negation. Circuits are full of orbits of
 /// two, such as the inputs of a gate, and breaking those gains nothing.

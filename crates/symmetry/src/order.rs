@@ -4,13 +4,13 @@
 //! an orbit starts at the variable of the first things of each chain and goes on by the latest swap that leads
 //! somewhere new. A matrix comes out row by row, and so does the upper triangle of a graph's adjacency matrix.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::Formula;
 use crate::group::Group;
-use crate::lists::Lists;
 use crate::orbits::Orbits;
 use crate::symmetry::{IMAGE_STEPS, Symmetry};
 use backjump_core::Lit;
+use backjump_detect::{Budget, Lists};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -22,11 +22,16 @@ pub(crate) struct Order {
 }
 
 /// For each variable, the positions of the generators that move it.
-pub(crate) fn movers(generators: &[&Symmetry], formula: &Formula, budget: &mut Budget) -> Budgeted<Lists> {
-    let numbered = generators.iter().enumerate();
-    let pairs =
-        numbered.flat_map(|(at, symmetry)| symmetry.moves().map(move |(lit, _)| (lit.var().index(), at)));
-    Lists::new(formula.num_vars(), pairs, budget)
+pub(crate) fn movers(
+    generators: &[&Symmetry],
+    formula: &Formula,
+    budget: &mut Budget,
+) -> Budgeted<Lists<u32>> {
+    budget.pay(formula.num_vars() + 3 * generators.iter().map(|symmetry| symmetry.len()).sum::<usize>())?;
+    let numbered = generators.iter().enumerate().rev();
+    let pairs = numbered
+        .flat_map(|(at, symmetry)| symmetry.moves().map(move |(lit, _)| (lit.var().index(), at as u32)));
+    Ok(Lists::grouped(formula.num_vars(), pairs))
 }
 
 impl Order {

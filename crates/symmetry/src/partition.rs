@@ -7,11 +7,12 @@
 //!
 //! Invariant: a cell is a range of `order` and is named by its start. Literals come before clauses.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::lit_at;
 use crate::graph::Graph;
 use crate::hash::mix;
 use backjump_core::Lit;
+use backjump_detect::Budget;
 use std::collections::VecDeque;
 
 /// What the edge to a literal's negation counts for: more than all other edges together.

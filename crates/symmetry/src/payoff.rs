@@ -4,10 +4,11 @@
 //! things. A puzzle whose board turns and a few of whose pieces are alike also has a large group that moves every
 //! variable, but there breaking mostly takes solutions away, and the search gets slower.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::Formula;
 use crate::group::Group;
 use crate::orbits::{Orbits, Share};
+use backjump_detect::Budget;
 
 /// The swaps of four interchangeable things.
 const MIN_CHAIN: usize = 3;

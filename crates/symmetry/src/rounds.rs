@@ -4,19 +4,24 @@
 //! simplifies to the current formula. Lex-leader clauses come last, for symmetries of that formula. They mention
 //! none of its fixed variables, so a model of both extends by the units to a model of the input.
 
+use crate::Budgeted;
 use crate::assignment::Assignment;
-use crate::budget::{Budget, Budgeted};
 use crate::fixing::{Fixer, Rule};
 use crate::formula::Formula;
 use crate::group::Group;
+use crate::lex_leader::Comparison;
 use crate::order::Order;
+use crate::proof::{self, Step};
 use crate::{Breaking, Options, chain, lex_leader, payoff, screen};
-use backjump_core::Cnf;
+use backjump_core::{Cnf, Lit};
+use backjump_detect::Budget;
 
 /// Up to this many literals and clauses, vertices and edges can be counted in 32 bits.
 const MAX_SIZE: usize = 1 << 29;
 /// The least that indexing and screening cost, in steps for each literal and each clause.
-const ENTRY_STEPS: u64 = 12;
+const ENTRY_STEPS: usize = 12;
+/// The tables of a formula with more literals than this miss the cache, which makes a step dearer.
+const CACHED_LITS: usize = 1 << 19;
 
 #[derive(Default)]
 struct Counters {
@@ -55,11 +60,21 @@ struct Rounds<'a> {
     counters: Counters,
     /// Whether the first round's group was worth breaking.
     worthwhile: bool,
+    /// Why the clauses may be added, if a proof is wanted.
+    steps: Option<&'a mut Vec<Step>>,
 }
 
-pub(crate) fn run(cnf: &Cnf, options: &Options, mut budget: Budget) -> Breaking {
+pub(crate) fn run(
+    cnf: &Cnf,
+    options: &Options,
+    ticks: u64,
+    steps: Option<&mut Vec<Step>>,
+    should_stop: &mut dyn FnMut() -> bool,
+) -> Breaking {
+    let steps_per_tick = if cnf.num_lits() > CACHED_LITS { 3 } else { 5 };
+    let mut budget = Budget::with_rate(ticks, steps_per_tick, should_stop);
     let mut rounds =
-        Rounds { options, clauses: Cnf::new(), counters: Counters::default(), worthwhile: false };
+        Rounds { options, clauses: Cnf::new(), counters: Counters::default(), worthwhile: false, steps };
     rounds.clauses.declare_vars(cnf.num_vars());
     let exhausted = rounds.run(cnf, &mut budget).is_err();
     let broke_any = rounds.counters.broke_any();
@@ -78,7 +93,7 @@ impl Rounds<'_> {
         if size > MAX_SIZE {
             return Ok(());
         }
-        budget.require(ENTRY_STEPS * size as u64)?;
+        budget.require(size.saturating_mul(ENTRY_STEPS))?;
         let mut formula = Formula::new(cnf, budget)?;
         let mut unscreened = self.options.screen && !self.options.stray;
         loop {
@@ -89,7 +104,7 @@ impl Rounds<'_> {
             {
                 return Ok(());
             }
-            assignment.trail().iter().for_each(|&lit| self.clauses.push(&[formula.external(lit)]));
+            self.add_units(&formula, assignment.trail());
             // A variable that only tautologies have is not assigned, but must go too.
             if !assignment.has_conflict() && formula.lits().all(|lit| assignment.is_active(lit)) {
                 self.round(&formula, &mut assignment, budget)?;
@@ -111,7 +126,7 @@ impl Rounds<'_> {
         assignment: &mut Assignment<'f>,
         budget: &mut Budget,
     ) -> Budgeted<()> {
-        let Self { options, clauses, counters, worthwhile } = self;
+        let (options, counters, worthwhile) = (self.options, &mut self.counters, &mut self.worthwhile);
         let mut group = Group::find(formula, *worthwhile || options.stray, options, budget)?;
         counters.rounds += 1;
         counters.generators += group.generators().count() as u64;
@@ -132,21 +147,51 @@ impl Rounds<'_> {
             return Ok(());
         }
         let order = Order::new(&group, formula, budget)?;
-        Fixer::new(formula, assignment, &group, &order, options, budget)?.run(
-            &mut |rule, lits| {
-                lits.iter().for_each(|&lit| clauses.push(&[formula.external(lit)]));
-                match rule {
-                    Rule::Clausal => counters.clausal += 1,
-                    Rule::Orbitopal => counters.orbitopal += 1,
-                    Rule::Negation => counters.negation += 1,
+        let is_proving = self.steps.is_some();
+        Fixer::new(formula, assignment, &group, &order, options, is_proving, budget)?.run(
+            &mut |fixed| {
+                if let Some(steps) = &mut self.steps {
+                    let lead = |symmetry| proof::lead(fixed.leader, symmetry, formula);
+                    steps.extend(fixed.witnesses.iter().map(lead));
+                }
+                self.add_units(formula, fixed.lits);
+                match fixed.rule {
+                    Rule::Clausal => self.counters.clausal += 1,
+                    Rule::Orbitopal => self.counters.orbitopal += 1,
+                    Rule::Negation => self.counters.negation += 1,
                 }
             },
             budget,
         )?;
         if assignment.trail().is_empty() && options.lex && (group.substantial || options.stray) {
-            for symmetry in group.generators() {
-                lex_leader::constrain(symmetry, &order, options.lex_length, formula, clauses, budget)?;
-                counters.lex += 1;
+            self.add_lex_leaders(&group, &order, formula, budget)?;
+        }
+        Ok(())
+    }
+
+    fn add_units(&mut self, formula: &Formula, lits: &[Lit]) {
+        for unit in lits.iter().map(|&lit| formula.external(lit)) {
+            self.clauses.push(&[unit]);
+            if let Some(steps) = &mut self.steps {
+                steps.push(Step::Unit(unit));
+            }
+        }
+    }
+
+    fn add_lex_leaders(
+        &mut self,
+        group: &Group,
+        order: &Order,
+        formula: &Formula,
+        budget: &mut Budget,
+    ) -> Budgeted<()> {
+        for symmetry in group.generators() {
+            let (length, declared) = (self.options.lex_length, self.clauses.num_vars());
+            let comparisons = lex_leader::compare(symmetry, order, length, formula, declared, budget)?;
+            comparisons.iter().flat_map(Comparison::clauses).for_each(|clause| self.clauses.push(&clause));
+            self.counters.lex += 1;
+            if let Some(steps) = &mut self.steps {
+                steps.push(Step::LexLeader(proof::witness(symmetry, formula), comparisons));
             }
         }
         Ok(())

@@ -3,11 +3,12 @@
 //! A literal's colour depends only on the shape of the formula around it, so symmetric literals share a colour,
 //! and small colour classes rule out large orbits. A collision can only let a formula through.
 
+use crate::Budgeted;
 use crate::assignment::Assignment;
-use crate::budget::{Budget, Budgeted};
 use crate::formula::Formula;
 use crate::hash::mix;
 use crate::orbits::{Share, WIDE};
+use backjump_detect::Budget;
 
 const MAX_ROUNDS: usize = 8;
 

@@ -4,9 +4,10 @@
 //! moves, commutes with negation by its representation, and maps each clause to a clause. Since it is injective on
 //! the finite set of clauses, it maps that set onto itself.
 
-use crate::budget::{Budget, Budgeted};
+use crate::Budgeted;
 use crate::formula::Formula;
 use backjump_core::{Lit, Var};
+use backjump_detect::Budget;
 
 /// The steps that [`Symmetry::image`] takes.
 pub(crate) const IMAGE_STEPS: usize = 4;
@@ -119,7 +120,7 @@ mod tests {
     fn only_permutations_that_preserve_the_clauses_pass() {
         let cnf = Cnf::from_clauses([vec![1, 2, 3], vec![-1, -2], vec![4, 5], vec![-4, 5]]).unwrap();
         let mut never = || false;
-        let budget = &mut Budget::new(&cnf, u64::MAX, &mut never);
+        let budget = &mut Budget::new(u64::MAX, &mut never);
         let formula = Formula::new(&cnf, budget).unwrap();
         let mut passes = |pairs: &[[i32; 2]]| {
             let pairs = pairs.iter().map(|pair| pair.map(|lit| Lit::from_dimacs(lit).unwrap()).into());

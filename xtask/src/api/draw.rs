@@ -5,22 +5,39 @@ use super::text::BRAKES;
 use super::{Call, Script, Verb};
 use crate::campaign::random_for;
 use crate::certify::{draw_format, leaves_room};
+use crate::forced::{self, DETECTORS, ENGINES, TEAMWORK};
 use crate::formulas;
-use crate::settings::{Pool, draw_value, pick};
+use crate::settings::{Pool, StructureSettings, draw_value, pick};
 use crate::shrink::vars_of;
 use backjump_core::{Configurable, Lit, Random, Var};
+use backjump_proof::Format;
+use std::sync::Arc;
 
 /// The scripts of one seed.
 pub struct Scripts {
     seed: u64,
     size: Option<usize>,
+    structured: bool,
+    threads: usize,
     pool: Pool,
 }
 
 impl Scripts {
     /// With a `size`, every script has about that many variables.
     pub fn new(seed: u64, size: Option<usize>) -> Self {
-        Self { seed, size, pool: Pool::new(seed) }
+        Self { seed, size, structured: false, threads: 1, pool: Pool::new(seed) }
+    }
+
+    /// Forces detectors or engines in every script, and draws mostly formulas that they can answer.
+    #[must_use]
+    pub fn structured(self) -> Self {
+        Self { structured: true, ..self }
+    }
+
+    /// Makes every script use this many threads.
+    #[must_use]
+    pub fn on_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// The script with this number.
@@ -28,35 +45,70 @@ impl Scripts {
         let random = &mut random_for(self.seed, number);
         // DPLL has to keep up.
         let size = self.size.unwrap_or_else(|| formulas::draw_size(random).min(60));
-        let (_, mut cnf) = formulas::draw(random, size);
+        let is_forced = self.structured || random.below(8) == 0;
+        let is_structured = is_forced && random.below(4) != 0;
+        let (_, mut cnf) =
+            if is_structured { formulas::draw_structured } else { formulas::draw }(random, size);
         let sparse = random.below(25) == 0;
         if sparse {
             cnf = formulas::scattered(random, &cnf);
         }
         let mut vars = vars_of(cnf.clauses().flatten().copied());
         vars.extend([0, 1].map(|extra| Var::from_index(if sparse { 9 } else { cnf.num_vars() } + extra)));
-        let (settings, proof) = (
-            self.pool.draw(random),
-            (random.below(3) != 0 && leaves_room(&cnf)).then(|| draw_format(random)),
-        );
+        let mut settings =
+            if is_forced { self.pool.draw_simplifying(random) } else { self.pool.draw(random) };
+        let detection = if is_forced { draw_detection(random) } else { Default::default() };
+        let has_proof = random.below(3) >= if is_forced { 2 } else { 1 } && leaves_room(&cnf);
+        let format = if is_forced && random.below(4) == 0 { Format::VeriPb } else { draw_format(random) };
+        let mut calls = Vec::new();
+        if self.threads > 1 {
+            calls.push(Call::Threads(self.threads, random.coin()));
+            if random.below(4) != 0 {
+                settings = Arc::new((*settings).clone().with(&TEAMWORK));
+            }
+        }
 
         let next_fresh = if sparse { 11 } else { cnf.num_vars() + 2 };
-        let mut writer = Writer { random, vars, sparse, next_fresh, calls: Vec::new() };
+        let mut writer = Writer { random, vars, sparse, next_fresh, calls };
         let pauses = 1 + writer.random.below(5);
         // Mostly a good part comes first, since the solver has nothing to do on a few clauses.
-        let first = pick(writer.random, &[0, 1, 2, 3]) * cnf.num_clauses() / 4;
+        let quarters: &[usize] = if is_structured { &[2, 3, 4, 4, 4, 4] } else { &[0, 1, 2, 3] };
+        let first = pick(writer.random, quarters) * cnf.num_clauses() / 4;
         for (position, clause) in cnf.clauses().enumerate() {
             if position >= first && writer.random.below(cnf.num_clauses() - first) < pauses {
                 writer.pause();
             }
             writer.calls.push(Call::With(Verb::Add, clause.to_vec()));
         }
+        // Only the whole formula has all its symmetries, and what is added next may need the models that they remove.
+        for _ in 0..if is_structured { 1 + writer.random.below(3) } else { 0 } {
+            writer.query();
+            writer.call(Verb::Add, &[1, 1, 2]);
+        }
         for _ in 0..writer.random.below(3) {
             writer.pause();
         }
         writer.calls.push(Call::With(Verb::Solve, Vec::new()));
-        Script { settings, proof, calls: writer.calls }
+        Script {
+            settings,
+            detection: Arc::new(detection),
+            proof: has_proof.then_some(format),
+            calls: writer.calls,
+        }
     }
+}
+
+fn draw_detection(random: &mut Random) -> StructureSettings {
+    let (earn, [_, _, symmetry]) = (random.below(3) == 0, DETECTORS);
+    let method = match random.below(8) {
+        0 => return forced::detectors(random),
+        1 | 2 => symmetry,
+        3 | 4 => pick(random, &DETECTORS),
+        _ => pick(random, &ENGINES),
+    };
+    let other = pick(random, &DETECTORS);
+    let count = 1 + usize::from(random.below(3) == 0);
+    forced::only(random, &[method, other][..count], earn)
 }
 
 struct Writer<'a> {
@@ -105,6 +157,7 @@ impl Writer<'_> {
             }
             16 | 17 => return self.call(Verb::Hint, &[1, 3, 10]),
             18 => return self.call(Verb::Unhint, &[1, 5]),
+            19 if self.random.below(8) == 0 => return self.call(Verb::Bypass, &[1, 2, 3]),
             19 | 20 => return self.call(Verb::Add, &[1, 2, 2, 3, 3, 6]),
             21..=23 => return self.passing_group(),
             _ => return (0..pick(self.random, &[1, 1, 2, 5])).for_each(|_| self.retire(2)),

@@ -11,7 +11,7 @@ mod text;
 pub use draw::Scripts;
 
 use crate::campaign::Case;
-use crate::settings::CdclSettings;
+use crate::settings::{CdclSettings, StructureSettings};
 use crate::shrink::{rank, sublist, vars_of};
 use crate::{Fault, Tally, Verdict};
 use backjump_core::Lit;
@@ -22,6 +22,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct Script {
     settings: Arc<CdclSettings>,
+    detection: Arc<StructureSettings>,
     proof: Option<Format>,
     calls: Vec<Call>,
 }
@@ -44,11 +45,15 @@ enum Call {
     /// Sets the learned-clause callback for clauses up to this length, or clears it for 0.
     Learn(usize),
     Configure(String, String),
+    /// Sets the number of threads, and whether they run in lockstep.
+    Threads(usize, bool),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Verb {
     Add,
+    /// Adds the clause to the search itself, past the front door.
+    Bypass,
     /// Solves under the literals as assumptions.
     Solve,
     /// The same, and then minimises the failed assumptions.
@@ -99,6 +104,7 @@ impl Case for Script {
             self.calls[position] = Call::With(verb, needed);
         }
         self.settings = self.settings.shrink(|settings| verdict(&Self { settings, ..self.clone() }));
+        self.detection = self.detection.shrink(|detection| verdict(&Self { detection, ..self.clone() }));
         for simplify in [Self::without_proof, Self::renumbered] {
             let candidate = simplify(self.clone());
             if verdict(&candidate) == Verdict::Fails {

@@ -5,8 +5,9 @@ use super::text::FIRST_LINE;
 use super::{Brake, Call, Script, Verb};
 use crate::certify::{Recording, check_model};
 use crate::fault::require;
-use crate::{Fault, Tally};
-use backjump_cdcl::{Solver, unsat_core};
+use crate::{Fault, Tally, forced};
+use backjump::{Note, Solver};
+use backjump_cdcl::unsat_core;
 use backjump_core::{Cnf, Interrupt, Limits, Lit, Model, Observer, Outcome, Stop, Var};
 use std::sync::mpsc::{self, Receiver};
 
@@ -18,21 +19,32 @@ const MOST_MODELS: usize = 10;
 const LEARNED_SAMPLE: usize = 2;
 
 pub(super) fn run(script: &Script, tally: &mut Tally) -> Result<(), Fault> {
-    let mut solver = Solver::with_options(script.settings.options());
-    solver.set_limits(usual_limits());
     let proof = script.proof.map(Recording::new);
-    if let Some(proof) = &proof {
-        solver.set_proof(proof.sink()).expect("the solver has no clause yet");
-    }
-    let mut session = Session { solver, oracle: Oracle::default(), proof, brake: None, learned: None, tally };
+    let (mut solver, notes) = forced::solver(&script.settings, &script.detection, proof.as_ref());
+    solver.set_limits(usual_limits());
+    let oracle = Oracle::default();
+    let mut session = Session {
+        solver,
+        oracle,
+        proof,
+        proved: None,
+        notes,
+        has_broken: false,
+        brake: None,
+        learned: None,
+        tally,
+    };
     for (call, line) in script.calls.iter().zip(FIRST_LINE..) {
         let result = session.call(call).and_then(|()| session.check_learned());
         result.map_err(|fault| fault.at(format_args!("line {line}, `{call}`")))?;
+        if !matches!(call, Call::With(Verb::Add, _)) {
+            session.take_notes();
+        }
     }
     session.tally.counters(&session.solver.statistics());
-    let Session { solver, oracle, proof, tally, .. } = session;
+    let Session { solver, oracle, proof, proved, tally, .. } = session;
     drop(solver);
-    proof.map_or(Ok(()), |proof| proof.check_derivation(&oracle.ever, tally))
+    proof.map_or(Ok(()), |proof| proof.check_derivation(&proved.unwrap_or(oracle.ever), tally))
 }
 
 fn usual_limits() -> Limits {
@@ -43,6 +55,11 @@ struct Session<'a> {
     solver: Solver,
     oracle: Oracle,
     proof: Option<Recording>,
+    /// The clauses that the proof is about, once later ones no longer count.
+    proved: Option<Cnf>,
+    notes: Receiver<Note>,
+    /// Whether a call has broken symmetry since the last clause was added.
+    has_broken: bool,
     /// For the next query.
     brake: Option<(Brake, u64)>,
     /// The callback's longest clause, and what it has been told.
@@ -86,9 +103,9 @@ impl Session<'_> {
             }
             Call::Clone => {
                 self.solver = self.solver.clone();
-                self.learned = None;
+                (self.learned, self.notes) = (None, forced::listen(&mut self.solver));
                 if let Some(proof) = self.proof.take() {
-                    proof.check_derivation(&self.oracle.ever, self.tally)?;
+                    proof.check_derivation(self.proved.as_ref().unwrap_or(&self.oracle.ever), self.tally)?;
                 }
             }
             Call::Once => return self.check_aside(&self.solver.clone().solve_once(&mut ()).0, None),
@@ -107,11 +124,24 @@ impl Session<'_> {
                 });
                 self.learned = Some((*longest, receiver));
             }
+            Call::Threads(count, lockstep) => {
+                self.solver.set_threads(*count);
+                self.solver.set_deterministic(*lockstep);
+            }
             Call::Configure(name, value) => {
                 self.solver.configure(name, value).map_err(|error| Fault::new("option refused", error))?;
             }
         }
         Ok(())
+    }
+
+    fn take_notes(&mut self) {
+        for note in self.notes.try_iter() {
+            self.has_broken |= matches!(note, Note::SymmetryBroken(_));
+        }
+        if self.proved.is_none() && self.proof.as_ref().is_some_and(Recording::may_remove_models) {
+            self.proved = Some(self.oracle.ever.clone());
+        }
     }
 
     fn call_with(&mut self, verb: Verb, lits: &[Lit]) -> Result<(), Fault> {
@@ -120,6 +150,14 @@ impl Session<'_> {
             Verb::Add => {
                 self.solver.add_lits(lits);
                 self.oracle.add(lits);
+                if std::mem::take(&mut self.has_broken) {
+                    self.tally.event("clauses added after symmetry was broken");
+                }
+            }
+            Verb::Bypass => {
+                self.solver.search_mut().add_lits(lits);
+                self.oracle.add(lits);
+                self.tally.event("clauses added past the front door");
             }
             Verb::Solve => drop(self.solve(lits)?),
             Verb::Minimize => {
@@ -206,7 +244,7 @@ impl Session<'_> {
                     && !self.oracle.has_groups()
                     && let Some(proof) = &self.proof
                 {
-                    proof.check_refutation(&self.oracle.ever, self.tally)?;
+                    proof.check_refutation(self.proved.as_ref().unwrap_or(&self.oracle.ever), self.tally)?;
                 }
                 Ok(Some(failed))
             }
@@ -298,7 +336,7 @@ impl Session<'_> {
 
     fn core(&mut self, minimal: bool) -> Result<(), Fault> {
         let live = &self.oracle.live;
-        match unsat_core(live, minimal, self.solver.options().clone(), usual_limits()) {
+        match unsat_core(live, minimal, self.solver.options().search().clone(), usual_limits()) {
             Err(stop) => self.check_stop(&stop, None),
             Ok(None) => {
                 require!(

@@ -2,7 +2,7 @@
 
 use super::{Brake, Call, Script, Verb};
 use crate::certify::{format_name, parse_format};
-use crate::settings::Settings;
+use crate::settings::{Settings, split_words};
 use anyhow::{Context, Result, bail, ensure};
 use backjump_core::Lit;
 use std::fmt;
@@ -13,8 +13,9 @@ const VERSION: &str = "backjump api-check 1";
 /// The line of the first call, counting from 1.
 pub(super) const FIRST_LINE: usize = 3;
 
-const VERBS: [(&str, Verb); 8] = [
+const VERBS: [(&str, Verb); 9] = [
     ("add", Verb::Add),
+    ("bypass", Verb::Bypass),
     ("solve", Verb::Solve),
     ("minimize", Verb::Minimize),
     ("fork", Verb::Fork),
@@ -61,6 +62,9 @@ impl fmt::Display for Call {
             Self::Core(minimal) => f.write_str(if *minimal { "core minimal" } else { "core" }),
             Self::Brake(brake, count) => write!(f, "brake {} {count}", word_for(&BRAKES, brake)),
             Self::Learn(length) => write!(f, "learn {length}"),
+            Self::Threads(count, lockstep) => {
+                write!(f, "{} {count}", if *lockstep { "lockstep" } else { "threads" })
+            }
             Self::Configure(name, value) => write!(f, "configure {name} {value}"),
         }
     }
@@ -78,6 +82,7 @@ fn parse_call(line: &str) -> Result<Call> {
         ["brake", brake, count] => Call::Brake(item_for(&BRAKES, brake)?, count.parse()?),
         ["learn", length] => Call::Learn(length.parse()?),
         ["configure", name, value] => Call::Configure(name.into(), value.into()),
+        [how @ ("threads" | "lockstep"), count] => Call::Threads(count.parse()?, how == "lockstep"),
         [verb, ref numbers @ ..] => {
             let lits = numbers.iter().map(|number| Ok(Lit::from_dimacs(number.parse()?)?));
             Call::With(item_for(&VERBS, verb)?, lits.collect::<Result<_>>()?)
@@ -88,7 +93,7 @@ fn parse_call(line: &str) -> Result<Call> {
 
 impl fmt::Display for Script {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{VERSION}\n{}{}", format_name(self.proof), self.settings)?;
+        writeln!(f, "{VERSION}\n{}{}{}", format_name(self.proof), self.settings, self.detection)?;
         self.calls.iter().try_for_each(|call| writeln!(f, "{call}"))
     }
 }
@@ -104,6 +109,9 @@ impl FromStr for Script {
         let calls = lines
             .zip(FIRST_LINE..)
             .map(|(line, number)| parse_call(line).with_context(|| format!("line {number}")));
-        Ok(Self { proof, settings: Arc::new(Settings::parse(words)?), calls: calls.collect::<Result<_>>()? })
+        let (search, detection) = split_words(words);
+        let (settings, detection) =
+            (Arc::new(Settings::parse(search)?), Arc::new(Settings::parse(detection)?));
+        Ok(Self { proof, settings, detection, calls: calls.collect::<Result<_>>()? })
     }
 }

@@ -4,9 +4,11 @@ use super::Trial;
 use super::run::{Engine, Run};
 use crate::campaign::random_for;
 use crate::certify::{draw_format, leaves_room};
+use crate::forced::{self, DETECTORS, ENGINES, Method, TEAMWORK};
 use crate::formulas;
 use crate::settings::{Pool, Settings, pick};
 use backjump_core::{Cnf, Random};
+use backjump_proof::Format;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,34 +16,13 @@ use std::time::Duration;
 /// How many kinds of run [`other`] makes.
 const OTHERS: usize = 5;
 
-/// The switch of each engine, and the ticks that let it finish most small formulas. Local search never finishes.
-const ENGINES: [(&str, &str); 6] = [
-    ("simulate", "3000000"),
-    ("cover", "3000000"),
-    ("lookahead", "3000000"),
-    ("ddfw", "20000"),
-    ("ordered", "300000"),
-    ("twins", "300000"),
-];
-
-/// Settings with which a small formula outlasts several rounds of simplification, so that followers adopt them.
-const TEAMWORK: [(&str, &str); 8] = [
-    ("learn", "on"),
-    ("simplify", "on"),
-    ("simplify_delay", "0"),
-    ("simplify_interval", "0"),
-    ("simplify_clause_interval", "0"),
-    ("simplify_effort", "0"),
-    ("eliminate_delay", "0"),
-    ("lucky", "off"),
-];
-
 /// The trials of one seed.
 pub struct Cases {
     seed: u64,
     size: Option<usize>,
     structured: bool,
     every_engine: bool,
+    every_proof: bool,
     threads: usize,
     pool: Pool,
 }
@@ -49,7 +30,15 @@ pub struct Cases {
 impl Cases {
     /// With a `size`, every formula has about that many variables.
     pub fn new(seed: u64, size: Option<usize>) -> Self {
-        Self { seed, size, structured: false, every_engine: false, threads: 1, pool: Pool::new(seed) }
+        Self {
+            seed,
+            size,
+            structured: false,
+            every_engine: false,
+            every_proof: false,
+            threads: 1,
+            pool: Pool::new(seed),
+        }
     }
 
     /// Draws only symmetric, parity, matching and miter formulas, and gives each to the structure detectors.
@@ -62,6 +51,12 @@ impl Cases {
     #[must_use]
     pub fn with_every_engine(self) -> Self {
         Self { every_engine: true, ..self }
+    }
+
+    /// Has each formula solved with a DRAT, an LRAT and a pseudo-Boolean proof, which detectors and engines may finish.
+    #[must_use]
+    pub fn with_every_proof(self) -> Self {
+        Self { every_proof: true, ..self }
     }
 
     /// Makes the one-shot CDCL runs of drawn formulas use this many threads.
@@ -93,6 +88,9 @@ impl Cases {
             let engine = pick(random, &ENGINES);
             runs.push(self.one_engine(random, engine));
         }
+        if self.every_proof {
+            runs.extend(self.provers(random));
+        }
         for run in runs.iter_mut().filter(|run| self.threads > 1 && run.engine.is_cdcl()) {
             (run.threads, run.lockstep) = (self.threads, random.coin());
         }
@@ -115,33 +113,62 @@ impl Cases {
         Trial { origin: path.display().to_string(), cnf, runs, time: Some(time / 24) }
     }
 
-    /// Mostly with all that the detectors need before the search; else they earn it, in turns that are cut short.
     fn structure(&self, random: &mut Random, conflicts: u64) -> Run {
-        let advance = pick(random, &["0", "500", "2000", "1000000", "1000000", "1000000"]);
-        let effort = pick(random, &["30000", "1000000"]);
-        let forced = [("structure", "on"), ("structure_advance", advance), ("structure_effort", effort)];
         let engine =
-            Engine::Structure(self.pool.draw(random), Arc::new(Settings::draw(random).with(&forced)));
+            Engine::Structure(self.pool.draw_simplifying(random), Arc::new(forced::detectors(random)));
         let proof = (random.below(5) == 0).then(|| draw_format(random));
         Run { thorough: random.below(12) == 0, ..Run::new(engine, conflicts, proof) }
     }
 
-    /// One engine alone. Mostly it has its ticks before the search; else it earns them, and answers in the middle of
-    /// the search's proof.
-    fn one_engine(&self, random: &mut Random, (switch, ticks): (&str, &str)) -> Run {
+    fn one_engine(&self, random: &mut Random, method: Method) -> Run {
         let earns = random.below(4) == 0;
-        // Local search spends all that it earns on an unsatisfiable formula.
-        let share = if switch == "ddfw" { "2000" } else { "100000" };
-        let (advance, effort) = if earns { ("0", share) } else { (ticks, "1") };
-        let mut forced = vec![("structure", "on"), ("structure_eager", "on"), ("engine_takeover", "1000000")];
-        forced.extend([("parity", "off"), ("counting", "off"), ("symmetry", "off")]);
-        forced.extend(ENGINES.map(|(other, _)| (other, if other == switch { "on" } else { "off" })));
-        forced.extend([("engine_advance", advance), ("engine_effort", effort)]);
-        forced.extend([("structure_advance", advance), ("structure_effort", effort)]);
-        let engine =
-            Engine::Structure(self.pool.draw(random), Arc::new(Settings::draw(random).with(&forced)));
+        let engine = Engine::Structure(
+            self.pool.draw_simplifying(random),
+            Arc::new(forced::only(random, &[method], earns)),
+        );
         let proof = (random.below(if earns { 2 } else { 5 }) == 0).then(|| draw_format(random));
         Run { thorough: random.below(20) == 0, ..Run::new(engine, 1000, proof) }
+    }
+
+    /// A run for each kind of proof, with methods that can write it.
+    fn provers(&self, random: &mut Random) -> Vec<Run> {
+        let ([parity, counting, symmetry], [_, cover, lookahead, .., twins]) = (DETECTORS, ENGINES);
+        let clausal: [&[Method]; 6] = [
+            &[parity, counting],
+            &[parity, counting],
+            &[counting],
+            &[counting, cover],
+            &[parity, lookahead],
+            &[],
+        ];
+        let pseudo_boolean: [&[Method]; 6] = [
+            &[parity, counting],
+            &[counting, cover],
+            &[symmetry],
+            &[symmetry],
+            &[symmetry, twins],
+            &[twins, parity, lookahead],
+        ];
+        let formats = [
+            pick(random, &[Format::DratText, Format::DratBinary]),
+            pick(random, &[Format::LratText, Format::LratBinary]),
+            Format::VeriPb,
+        ];
+        let run = |format| {
+            let methods = pick(random, if format == Format::VeriPb { &pseudo_boolean } else { &clausal });
+            let earn = random.below(3) == 0;
+            let detection = if methods.is_empty() {
+                forced::detectors(random)
+            } else {
+                forced::only(random, methods, earn)
+            };
+            let engine = Engine::Structure(self.pool.draw_simplifying(random), Arc::new(detection));
+            Run {
+                thorough: random.below(4) == 0 && format != Format::VeriPb,
+                ..Run::new(engine, 1000, Some(format))
+            }
+        };
+        formats.map(run).into()
     }
 
     fn cdcl(&self, random: &mut Random, once: bool, conflicts: u64) -> Run {

@@ -5,7 +5,7 @@ use super::run::{Answer, Engine, Run};
 use crate::certify::check_model;
 use crate::fault::require;
 use crate::shrink::vars_of;
-use crate::{Fault, Tally};
+use crate::{Fault, Tally, forced};
 use backjump_core::{Cnf, Outcome, Stop};
 use backjump_proof::Format;
 use std::sync::Arc;
@@ -79,8 +79,12 @@ fn certify(run: &Run, answer: &Answer, cnf: &Cnf, tally: &mut Tally) -> Result<(
         Outcome::Unknown(stop) => check_stop(run, stop, cnf)?,
     }
     if let Some(proof) = &answer.proof {
-        if answer.outcome.is_unsat() {
-            proof.check_refutation(cnf, tally)?;
+        if answer.outcome.is_unsat()
+            && let Some(kind) = proof.check_refutation(cnf, tally)?
+        {
+            for method in forced::provers(&answer.notes, &answer.statistics) {
+                tally.composed_event(format!("refutations checked, {kind}, by {method}"));
+            }
         }
         if answer.outcome.is_sat() || run.thorough && answer.outcome.is_unsat() {
             proof.check_derivation(cnf, tally)?;

@@ -1,13 +1,13 @@
 //! One run of one solver.
 
-use crate::Verdict;
 use crate::certify::Recording;
 use crate::settings::{CdclSettings, Settings, StructureSettings};
+use crate::{Verdict, forced};
+use backjump::Note;
 use backjump_core::{Cnf, Configurable, Limits, Observer, Outcome, Solver, Statistics};
 use backjump_dpll::{DavisPutnam, DavisPutnamOptions, Dpll};
 use backjump_parallel::Portfolio;
 use backjump_proof::Format;
-use backjump_structure::{Driver, Proof};
 use backjump_walk::LocalSearch;
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,7 +18,7 @@ pub(super) enum Engine {
     CdclOnce(Arc<CdclSettings>),
     /// By `solve`, as an incremental user calls it.
     Cdcl(Arc<CdclSettings>),
-    /// By `solve_once` beside the structure detectors, as the command line does it.
+    /// By `solve_once` of the front door, as the command line does it.
     Structure(Arc<CdclSettings>, Arc<StructureSettings>),
     Dpll(Arc<Settings<backjump_dpll::Options>>),
     Backtrack,
@@ -68,6 +68,7 @@ pub(super) struct Answer {
     pub(super) outcome: Outcome,
     pub(super) statistics: Statistics,
     pub(super) proof: Option<Recording>,
+    pub(super) notes: Vec<Note>,
 }
 
 /// Asks for every step, and changes nothing.
@@ -113,6 +114,7 @@ impl Run {
             solver.add_cnf(cnf);
             (solver.solve_observed(observer), solver.statistics())
         };
+        let mut notes = Vec::new();
         let (outcome, statistics) = match &self.engine {
             Engine::CdclOnce(settings) => {
                 let mut solver = cdcl(settings);
@@ -121,8 +123,14 @@ impl Run {
                 solve_on(&portfolio, solver, observer)
             }
             Engine::Structure(settings, detection) => {
-                let driver = Driver::new(detection.options(), limits.clone()).with_threads(self.threads);
-                solve_structured(cnf, settings, driver, &portfolio, limits, proof.as_ref(), observer)
+                let (mut solver, receiver) = forced::solver(settings, detection, proof.as_ref());
+                solver.set_threads(self.threads);
+                solver.set_deterministic(self.lockstep);
+                solver.set_limits(limits);
+                solver.add_cnf(cnf);
+                let answer = solver.solve_once(observer);
+                notes.extend(receiver.try_iter());
+                answer
             }
             Engine::Cdcl(settings) => solve(&mut cdcl(settings)),
             Engine::Dpll(settings) => solve(&mut dpll(Dpll::with_options(settings.options()))),
@@ -139,7 +147,7 @@ impl Run {
             Engine::Walk(settings) => solve(&mut LocalSearch::with_options(settings.options())),
             Engine::Brute => (crate::brute::solve(cnf, self.budget), Statistics::default()),
         };
-        Answer { outcome, statistics, proof }
+        Answer { outcome, statistics, proof, notes }
     }
 
     /// Drops the proof, the observer and the settings that the failure does not need.
@@ -184,33 +192,4 @@ fn solve_on(
     observer: &mut dyn Observer,
 ) -> (Outcome, Statistics) {
     portfolio.solve(solver, observer).unwrap_or_else(|error| panic!("{error}"))
-}
-
-fn solve_structured(
-    cnf: &Cnf,
-    settings: &CdclSettings,
-    mut driver: Driver<'_>,
-    portfolio: &Portfolio,
-    limits: Limits,
-    proof: Option<&Recording>,
-    observer: &mut dyn Observer,
-) -> (Outcome, Statistics) {
-    let load = |cnf: &Cnf, limits, sink: Option<_>| {
-        let mut solver = backjump_cdcl::Solver::with_options(settings.options());
-        sink.map(|sink| solver.set_proof(sink)).transpose().expect("the solver has no clause yet");
-        solver.set_limits(limits);
-        solver.add_cnf(cnf);
-        solver
-    };
-    let (claim, sink) = proof.map(|proof| Proof::share(proof.sink())).unzip();
-    if let Some(claim) = claim {
-        driver = driver.with_proof(claim);
-    }
-    let first = load(cnf, limits, sink);
-    driver.solve(
-        cnf.into(),
-        observer,
-        |observer| solve_on(portfolio, first, observer),
-        |cnf, limits, observer| solve_on(portfolio, load(&cnf, limits, None), observer),
-    )
 }

@@ -5,7 +5,7 @@ use super::Trial;
 use super::run::{Engine, Run};
 use crate::certify::{format_name, parse_format};
 use crate::instances::dimacs_text;
-use crate::settings::{Settings, StructureSettings};
+use crate::settings::{Settings, split_words};
 use anyhow::{Context, Result, bail, ensure};
 use std::fmt;
 use std::str::FromStr;
@@ -70,8 +70,7 @@ fn parse_run(line: &str) -> Result<Run> {
         "cdcl-once" => Engine::CdclOnce(Arc::new(Settings::parse(settings)?)),
         "cdcl" => Engine::Cdcl(Arc::new(Settings::parse(settings)?)),
         "structure" => {
-            let is_detection = |word: &&str| StructureSettings::parse([*word]).is_ok();
-            let (detection, search): (Vec<_>, Vec<_>) = settings.partition(is_detection);
+            let (search, detection) = split_words(settings);
             Engine::Structure(Arc::new(Settings::parse(search)?), Arc::new(Settings::parse(detection)?))
         }
         "dpll" => Engine::Dpll(Arc::new(Settings::parse(settings)?)),

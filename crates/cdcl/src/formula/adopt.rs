@@ -55,6 +55,15 @@ impl Formula {
         }
     }
 
+    /// Ends a copy of this formula. If the copy is refuted, so is this one, and the proof is complete.
+    pub fn dismiss(&mut self, copy: Self) {
+        self.busy |= copy.busy;
+        self.refuted |= copy.refuted;
+        if !self.busy && !self.refuted && !self.one_shot {
+            copy.retire();
+        }
+    }
+
     /// Becomes `snapshot`, at level 0, and keeps what it has learned about the variables that are left.
     pub fn adopt(&mut self, snapshot: Self) -> Renaming {
         let mut old = std::mem::replace(self, snapshot);

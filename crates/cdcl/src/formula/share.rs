@@ -50,6 +50,10 @@ impl Formula {
         self.outbox = Some(Batch::default());
     }
 
+    pub fn stop_sharing(&mut self) {
+        self.outbox = None;
+    }
+
     /// Offers a learned clause to the other copies.
     #[inline]
     pub fn share(&mut self, clause: ClauseRef, max_glue: u32) {

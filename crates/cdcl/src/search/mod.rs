@@ -26,12 +26,12 @@ pub use reduce::Tiers;
 pub use vmtf::Vmtf;
 
 use crate::control::Control;
-use crate::formula::{Because, Formula};
+use crate::formula::{Because, Flag, Formula};
 use crate::lit::{Lit, Renaming, Var};
 use crate::options::{Modes, Options};
 use analyze::Analyzer;
 use average::Average;
-use backjump_core::{Random, Step};
+use backjump_core::{Model, Random, Step};
 use mode::Mode;
 use narrate::Narrator;
 use order::Order;
@@ -158,6 +158,16 @@ impl Search {
     pub fn set_hint(&mut self, formula: &Formula, var: Var, hint: Option<bool>) {
         self.phases.grow(formula.vars.len());
         self.phases.set_hint(var, hint);
+    }
+
+    /// Goes back to level 0, and makes `model` the saved and the target phases.
+    pub fn save_phases(&mut self, formula: &mut Formula, model: &Model) {
+        self.unwind(formula, 0);
+        self.phases.grow(formula.vars.len());
+        for var in Var::all(formula.vars.len()).filter(|&var| !formula.vars.is(var, Flag::Invented)) {
+            self.phases.save(var.lit(model.is_true(formula.vars.name(var.lit(true)))));
+        }
+        self.phases.retarget();
     }
 
     pub fn has_hint(&self, var: Var) -> bool {

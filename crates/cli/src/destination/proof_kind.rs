@@ -1,5 +1,5 @@
-//! Tells a DRAT or LRAT proof, whole or cut anywhere, from other files. Proofs have no header, so this goes by
-//! their grammar.
+//! Tells a proof, whole or cut anywhere, from other files. DRAT and LRAT have no header, so this goes by their
+//! grammar.
 //!
 //! Text DRAT that neither deletes a clause nor reaches the empty one reads just like a formula without a header.
 //! The file's name, the format asked for and at last the formula itself decide that case.
@@ -34,7 +34,7 @@ pub fn is_named_as_proof(path: &Path) -> bool {
 
 /// What a proof in `format` finds at `path`, whose bytes are `whole` and start with `opening`.
 pub fn inspect(opening: &[u8], whole: impl BufRead, path: &Path, format: Format) -> Contents {
-    if is_binary_proof(opening) {
+    if is_binary_proof(opening) || is_pseudo_boolean(opening) {
         return Contents::Replaceable;
     }
     match read_text(whole) {
@@ -45,6 +45,12 @@ pub fn inspect(opening: &[u8], whole: impl BufRead, path: &Path, format: Format)
         Text::Torn => Contents::Replaceable,
         Text::Clauses => Contents::Clauses,
     }
+}
+
+/// `p` alone is more likely a formula that was cut off.
+fn is_pseudo_boolean(opening: &[u8]) -> bool {
+    opening.len() > 1
+        && b"pseudo-Boolean proof version ".iter().zip(opening).all(|(ours, theirs)| ours == theirs)
 }
 
 /// A step is `a` or `d`, then numbers, then a zero byte. An addition in LRAT has a second list of numbers.

@@ -50,7 +50,7 @@ pub struct Listing {
 impl Procedure {
     fn method(&self) -> Method<'static> {
         match self.method.unwrap_or(MethodName::Cdcl) {
-            MethodName::Cdcl => backjump_cdcl::Solver::new().into(),
+            MethodName::Cdcl => backjump::Solver::new().into(),
             MethodName::Dpll => backjump_dpll::Dpll::new().into(),
             MethodName::Table => Method::Table,
             MethodName::Tableau => Method::Tableau,

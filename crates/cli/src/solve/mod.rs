@@ -3,35 +3,30 @@
 //! Invariant: no answer is printed before the input that it concerns has been read without error, and no
 //! model before it has been checked against that input.
 
-mod partial;
+mod formula;
 mod progress;
 mod proof_file;
-mod report;
-mod retained;
-mod structure;
+mod style;
 mod trace;
 
 use crate::destination::{Destination, Files, Force, Kind, OutputPath};
 use crate::flags::{Budget, Tuning, Usage};
 use crate::input::{self, Strictness};
 use crate::output::{self, OneLine};
-use crate::solvers::{OneShot, Spec};
-use crate::watchdog::{self, Watchdog};
+use crate::solvers::Spec;
+use crate::watchdog::Watchdog;
 use anyhow::{Result, bail};
-use backjump_core::{Limits, Model, Outcome, ProofSink, Solver, Statistics, Stop};
-use backjump_dimacs::{Header, Reader, Status};
-use backjump_parallel::Portfolio;
+use backjump::Note;
+use backjump::report::{Report, Verdict};
+use backjump_core::{Cnf, Limits, Lit, Model, Outcome, Statistics};
+use backjump_dimacs::Header;
 use backjump_proof::Format;
-use backjump_structure::Proof;
 use clap::ValueHint;
-use progress::ProgressLines;
 use proof_file::ProofFile;
-use report::{Report, Style, Verdict};
-use retained::Retained;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use tracing::debug_span;
+use style::Style;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -66,6 +61,9 @@ pub struct Arguments {
     /// Write PROOF as LRAT, which is quicker to check
     #[arg(long, help_heading = "Proof")]
     lrat: bool,
+    /// Write PROOF as a pseudo-Boolean proof for the checker `veripb`, which lets symmetry breaking run
+    #[arg(long, help_heading = "Proof", conflicts_with = "lrat")]
+    veripb: bool,
     /// Write PROOF as text
     #[arg(long, help_heading = "Proof")]
     no_binary: bool,
@@ -98,6 +96,7 @@ impl Arguments {
 
     fn proof_format(&self, is_text: bool) -> Format {
         match (self.lrat, is_text) {
+            _ if self.veripb => Format::VeriPb,
             (false, false) => Format::DratBinary,
             (false, true) => Format::DratText,
             (true, false) => Format::LratBinary,
@@ -111,7 +110,8 @@ struct Run {
     solver: Spec,
     seed: u64,
     threads: usize,
-    portfolio: Portfolio,
+    deterministic: bool,
+    is_partial: bool,
     limits: Limits,
     report: Report,
     watchdog: &'static Watchdog,
@@ -121,7 +121,7 @@ struct Run {
 
 /// Returns only with an error: an answer ends the process.
 pub fn run(arguments: Arguments, mut files: Files) -> Result<ExitCode> {
-    let report = Report::new(arguments.style);
+    let report = arguments.style.report();
     let solver = arguments.tuning.apply(&arguments.solver)?;
     match &arguments.proof {
         Some(_) if !solver.can_prove() => {
@@ -132,20 +132,30 @@ pub fn run(arguments: Arguments, mut files: Files) -> Result<ExitCode> {
             .into());
         }
         None if arguments.lrat => output::warn("--lrat has no effect without a PROOF argument"),
+        None if arguments.veripb => output::warn("--veripb has no effect without a PROOF argument"),
         _ => {}
     }
     if arguments.threads > 1 && solver.cdcl_options(0).is_none() {
         return Err(Usage(format!("--threads is for cdcl; {} runs on one thread", solver.name())).into());
     }
-    let portfolio = Portfolio::new(arguments.threads.into()).deterministic(arguments.deterministic);
     let proof = arguments.claim_proof(&mut files)?;
     let answer_file = files.claim_any(&arguments.write_answer, Kind::Answer, arguments.force)?;
     // It is printed there anyway.
     let answer_file = answer_file.filter(|file| !file.is_standard_output());
-    let watchdog = Watchdog::start(&arguments.budget, report.last_words())?;
+    let watchdog = Watchdog::start(&arguments.budget, style::last_words(report))?;
     let limits = arguments.budget.limits(watchdog.interrupt());
-    let (seed, threads) = (arguments.tuning.seed, arguments.threads.into());
-    let run = Run { solver, seed, threads, portfolio, limits, report, watchdog, proof, answer_file };
+    let run = Run {
+        solver,
+        seed: arguments.tuning.seed,
+        threads: arguments.threads.into(),
+        deterministic: arguments.deterministic,
+        is_partial: arguments.style.is_partial(),
+        limits,
+        report,
+        watchdog,
+        proof,
+        answer_file,
+    };
 
     let source = FlushFirst { source: input::open(&arguments.file)?, watchdog };
     let mut reader = arguments.strictness.reader(source, &arguments.file);
@@ -167,94 +177,30 @@ pub fn run(arguments: Arguments, mut files: Files) -> Result<ExitCode> {
         if run.answer_file.is_some() {
             bail!(Usage("--write-answer is for a single formula, and this is an incremental trace".into()));
         }
-        if arguments.threads > 1 {
-            output::warn("--threads has no effect on an incremental trace");
-        }
         return trace::solve(&run, reader);
     }
     let proof = run.proof.as_ref().map(ProofFile::sink).transpose()?;
-    solve_formula(&run, reader, proof)
-}
-
-fn solve_formula(run: &Run, reader: Reader, proof: Option<Box<dyn ProofSink>>) -> Result<ExitCode> {
-    let mut progress = ProgressLines::new(run.report, run.watchdog);
-    let mut retained = Retained::default();
-    let (claim, proof) = match run.solver.structure_options() {
-        Some(_) => proof.map(Proof::share).unzip(),
-        None => (None, proof),
-    };
-    match run.solver.build_one_shot(run.seed, proof)? {
-        OneShot::Cdcl(mut solver) => {
-            run.load(reader, &mut *solver, &mut retained)?;
-            let (outcome, statistics) = debug_span!("solve")
-                .in_scope(|| structure::solve(run, *solver, &retained, claim, &mut progress))?;
-            progress.result()?;
-            run.conclude(&outcome, &statistics, &retained)
-        }
-        OneShot::Other(mut solver) => {
-            run.load(reader, &mut *solver, &mut retained)?;
-            let outcome = debug_span!("solve").in_scope(|| solver.solve_observed(&mut progress));
-            progress.result()?;
-            run.conclude(&outcome, &solver.statistics(), &retained)
-        }
+    match run.front_door() {
+        Some(solver) => formula::solve(&run, solver, reader, proof),
+        None => formula::solve_otherwise(&run, reader, proof),
     }
 }
 
 impl Run {
-    /// Streams the whole formula into `solver` and `retained`, unless the run is stopped first.
-    fn load(
-        &self,
-        mut reader: Reader,
-        solver: &mut (impl Solver + ?Sized),
-        retained: &mut Retained,
-    ) -> Result<()> {
-        let _span = debug_span!("read").entered();
+    /// The solver, unless another procedure than CDCL is asked for.
+    fn front_door(&self) -> Option<backjump::Solver> {
+        let mut solver = backjump::Solver::with_options(self.solver.cdcl_options(self.seed)?);
         solver.set_limits(self.limits.clone());
-        solver.declare_vars(reader.num_vars());
-        while let Some(clause) = reader.next_clause().map_err(input::advise)? {
-            solver.add_lits(clause);
-            retained.push(clause);
-            if self.watchdog.interrupt().is_triggered() {
-                let verdict = Verdict::Unknown(self.watchdog.explain(&Stop::Interrupted));
-                self.finish(&verdict, &solver.statistics());
-            }
-        }
-        solver.declare_vars(reader.num_vars());
-        retained.num_vars = reader.num_vars();
-        input::report_warnings(&mut reader);
-        self.proof.iter().try_for_each(|proof| proof.begin(retained))?;
-        // However the run ends from here, an earlier answer must not pass for this formula's.
-        if let Some(file) = self.answer_file.as_ref().filter(|file| file.is_file()) {
-            file.save(|out| writeln!(out, "s {}", Status::Unknown))?;
-        }
-        let (vars, clauses, seconds) = (reader.num_vars(), reader.num_clauses(), self.report.seconds());
-        log::info!("read {vars} variables and {clauses} clauses");
-        Ok(self.watchdog.say(|out| {
-            self.report.comment(
-                out,
-                format_args!("read {vars} variables and {clauses} clauses in {seconds:.2} s"),
-            )?;
-            out.flush()
-        })?)
-    }
-
-    fn conclude(&self, outcome: &Outcome, statistics: &Statistics, retained: &Retained) -> Result<ExitCode> {
-        let implicant;
-        let verdict = match outcome {
-            Outcome::Sat(model) => {
-                check_model(model, retained)?;
-                implicant = self.report.is_partial().then(|| partial::implicant(model, retained, &[]));
-                Verdict::Sat(model, implicant.as_deref())
-            }
-            Outcome::Unsat => Verdict::Unsat(None),
-            Outcome::Unknown(stop @ Stop::ProofFailed(_)) => bail!("{stop}"),
-            Outcome::Unknown(stop) => Verdict::Unknown(self.watchdog.explain(stop)),
-        };
-        // Completing the files may take a while, and the answer is known.
-        watchdog::stand_down();
-        self.proof.iter().try_for_each(|proof| proof.finish(matches!(outcome, Outcome::Unsat)))?;
-        self.answer_file.iter().try_for_each(|file| file.save(|out| self.report.lines(out, &verdict)))?;
-        self.finish(&verdict, statistics)
+        solver.set_threads(self.threads);
+        solver.set_deterministic(self.deterministic);
+        let (report, watchdog) = (self.report, self.watchdog);
+        solver.on_note(move |note| {
+            log::info!("{note}");
+            let advice = if matches!(note, Note::NeedsVeriPb(_)) { " (--veripb)" } else { "" };
+            // If output fails, so will the answer, which reports it.
+            let _ = watchdog.say(|out| report.comment(out, format_args!("{note}{advice}")));
+        });
+        Some(solver)
     }
 
     /// Prints the last answer and the statistics, and exits.
@@ -267,11 +213,14 @@ impl Run {
     }
 }
 
-fn check_model(model: &Model, retained: &Retained) -> Result<()> {
-    match retained.first_falsified(model) {
-        Some(number) => bail!("internal error, please report it: the model found falsifies clause {number}"),
-        None => Ok(()),
+/// Checks the model of a procedure other than CDCL, which checks its own.
+fn check_model(outcome: &Outcome, cnf: &Cnf, assumptions: &[Lit]) -> Result<()> {
+    let is_wrong =
+        |model: &Model| !model.satisfies(cnf) || assumptions.iter().any(|&lit| !model.is_true(lit));
+    if outcome.model().is_some_and(is_wrong) {
+        bail!("internal error, please report it: the model found is wrong");
     }
+    Ok(())
 }
 
 /// Flushes standard output before each read, so that a program that feeds a trace through a pipe has every

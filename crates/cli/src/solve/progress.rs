@@ -2,9 +2,9 @@
 //!
 //! Invariant: the clock decides only what is printed, never what the solver does.
 
-use super::report::Report;
 use crate::memory::{self, MB};
 use crate::watchdog::Watchdog;
+use backjump::report::Report;
 use backjump_core::{Observer, Progress};
 use std::io::{self, Write};
 

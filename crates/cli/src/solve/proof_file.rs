@@ -3,7 +3,6 @@
 //! Invariant: a regular file is not touched until the formula has been read without error. The few steps that
 //! arise while reading wait in memory.
 
-use super::retained::Retained;
 use crate::destination::{self, Destination, Encoder};
 use anyhow::{Context, Result};
 use backjump_core::{Cnf, ProofSink};
@@ -46,9 +45,9 @@ impl ProofFile {
         Ok(Box::new(Writer::new(self.shared.clone(), self.format)))
     }
 
-    /// Replaces the old file, now that `formula` has been read.
-    pub fn begin(&self, formula: &Retained) -> Result<()> {
-        if self.destination.holds_bare_clauses() && !self.old_clauses_derive_from(&formula.to_cnf()) {
+    /// Replaces the old file, now that the formula has been read.
+    pub fn begin(&self, formula: impl FnOnce() -> Cnf) -> Result<()> {
+        if self.destination.holds_bare_clauses() && !self.old_clauses_derive_from(&formula()) {
             return Err(self.destination.refusal("it may hold a formula"));
         }
         if self.destination.is_file() { self.open() } else { Ok(()) }

@@ -4,86 +4,85 @@
 //! gets a new solver with the assumptions as unit clauses.
 
 use super::progress::ProgressLines;
-use super::report::Verdict;
-use super::retained::Retained;
-use super::{Run, partial};
+use super::{Run, check_model};
 use crate::input;
 use anyhow::{Result, bail};
-use backjump_core::{Lit, Outcome, Statistics, Stop};
+use backjump::report::Verdict;
+use backjump_core::{Cnf, Lit, Outcome, Statistics, Stop};
 use backjump_dimacs::{Item, Reader, Status};
 use std::process::ExitCode;
 
+enum Procedure {
+    Cdcl(Box<backjump::Solver>),
+    /// The clauses so far, and the summed work of the solvers that were made for one query.
+    Other(Cnf, Statistics),
+}
+
 struct Trace<'a> {
     run: &'a Run,
-    cdcl: Option<backjump_cdcl::Solver>,
-    /// The clauses so far, less the retired, if anything needs them: checking each of thousands of models
-    /// that are not even printed would take as long as finding them.
-    retained: Option<Retained>,
-    num_vars: usize,
-    /// The summed work of the solvers that are made for one query.
-    work: Statistics,
+    procedure: Procedure,
     progress: ProgressLines,
 }
 
 /// Returns only with an error: the end of the trace ends the process.
 pub fn solve(run: &Run, mut reader: Reader) -> Result<ExitCode> {
-    let mut cdcl = run.solver.cdcl_options(run.seed).map(backjump_cdcl::Solver::with_options);
-    cdcl.iter_mut().for_each(|solver| solver.set_limits(run.limits.clone()));
-    let retained = (cdcl.is_none() || run.report.has_models()).then(Retained::default);
-    let progress = ProgressLines::new(run.report, run.watchdog);
-    let mut trace = Trace { run, cdcl, retained, num_vars: 0, work: Statistics::default(), progress };
+    let procedure = match run.front_door() {
+        Some(mut solver) => {
+            // Checking each of thousands of models that are not even printed would take as long as finding them.
+            if run.report.has_models() {
+                solver.configure("check_every_model", "on")?;
+            }
+            Procedure::Cdcl(Box::new(solver))
+        }
+        None => Procedure::Other(Cnf::new(), Statistics::default()),
+    };
+    let mut trace = Trace { run, procedure, progress: ProgressLines::new(run.report, run.watchdog) };
     let mut assumptions = Vec::new();
     let mut last = None;
     while let Some(item) = reader.next_item().map_err(input::advise)? {
         if run.watchdog.interrupt().is_triggered() {
             trace.give_up();
         }
-        match item {
-            Item::Clause(clause) => trace.add(clause),
-            Item::Query(lits) => {
+        match (item, &mut trace.procedure) {
+            (Item::Clause(clause), Procedure::Cdcl(solver)) => solver.add_lits(clause),
+            (Item::Clause(clause), Procedure::Other(cnf, _)) => cnf.push(clause),
+            (Item::Query(lits), _) => {
                 lits.clone_into(&mut assumptions);
-                trace.num_vars = reader.num_vars();
-                last = Some(trace.answer(&assumptions)?);
+                last = Some(trace.answer(&assumptions, reader.num_vars())?);
             }
             _ => bail!("the trace has an entry that is neither a clause nor a query"),
         }
     }
     input::report_warnings(&mut reader);
-    trace.num_vars = reader.num_vars();
     // A trace without a query is a formula.
-    let last = last.map_or_else(|| trace.answer(&[]), Ok)?;
+    let last = last.map_or_else(|| trace.answer(&[], reader.num_vars()), Ok)?;
     let statistics = trace.statistics();
     run.watchdog.conclude(last.exit_code(), |out| run.report.statistics(out, Some(&statistics)))
 }
 
 impl Trace<'_> {
-    fn add(&mut self, clause: &[Lit]) {
-        self.cdcl.iter_mut().for_each(|solver| solver.add_lits(clause));
-        self.retained.iter_mut().for_each(|retained| retained.push(clause));
-    }
-
-    fn answer(&mut self, assumptions: &[Lit]) -> Result<Status> {
-        self.retained.iter_mut().for_each(Retained::prune);
-        let outcome = self.decide(assumptions);
+    fn answer(&mut self, assumptions: &[Lit], num_vars: usize) -> Result<Status> {
+        let outcome = self.decide(assumptions, num_vars)?;
         self.progress.result()?;
-        let implicant;
-        let verdict = match &outcome {
-            Outcome::Sat(model) => {
-                if let Some(lit) = assumptions.iter().find(|&&lit| !model.is_true(lit)) {
-                    bail!("internal error, please report it: the model found falsifies assumption {lit}");
-                }
-                if self.retained.as_ref().is_some_and(|retained| retained.first_falsified(model).is_some()) {
-                    bail!("internal error, please report it: the model found falsifies a clause");
-                }
-                let formula = self.retained.as_ref().filter(|_| self.run.report.is_partial());
-                implicant = formula.map(|formula| partial::implicant(model, formula, assumptions));
+        let (implicant, reason);
+        let verdict = match (&outcome, &self.procedure) {
+            (Outcome::Sat(model), procedure) => {
+                implicant = self.run.is_partial.then(|| match procedure {
+                    Procedure::Cdcl(solver) => {
+                        model.prime_implicant(&solver.clauses().unwrap_or_default(), assumptions)
+                    }
+                    Procedure::Other(cnf, _) => model.prime_implicant(cnf, assumptions),
+                });
                 Verdict::Sat(model, implicant.as_deref())
             }
-            Outcome::Unsat => Verdict::Unsat(Some(
-                self.cdcl.as_ref().map_or(assumptions, |solver| solver.failed_assumptions()),
-            )),
-            Outcome::Unknown(Stop::Interrupted) => self.give_up(),
-            Outcome::Unknown(stop) => Verdict::Unknown(self.run.watchdog.explain(stop)),
+            (Outcome::Unsat, Procedure::Cdcl(solver)) => Verdict::Unsat(Some(solver.failed_assumptions())),
+            (Outcome::Unsat, Procedure::Other(..)) => Verdict::Unsat(Some(assumptions)),
+            (Outcome::Unknown(Stop::Interrupted), _) => self.give_up(),
+            (Outcome::Unknown(stop @ Stop::Failed(_)), _) => bail!("{stop}"),
+            (Outcome::Unknown(stop), _) => {
+                reason = self.run.watchdog.explain(stop);
+                Verdict::Unknown(&reason)
+            }
         };
         let statistics = self.run.report.is_json().then(|| self.statistics());
         self.run.watchdog.say(|out| self.run.report.answer(out, &verdict, statistics.as_ref()))?;
@@ -91,31 +90,33 @@ impl Trace<'_> {
         Ok(verdict.status())
     }
 
-    fn decide(&mut self, assumptions: &[Lit]) -> Outcome {
-        if let Some(solver) = &mut self.cdcl {
-            solver.declare_vars(self.num_vars);
-            return solver.solve_with(assumptions, &mut self.progress);
+    fn decide(&mut self, assumptions: &[Lit], num_vars: usize) -> Result<Outcome> {
+        match &mut self.procedure {
+            Procedure::Cdcl(solver) => {
+                solver.declare_vars(num_vars);
+                Ok(solver.solve_with(assumptions, &mut self.progress))
+            }
+            Procedure::Other(cnf, work) => {
+                cnf.declare_vars(num_vars);
+                let mut solver = self.run.solver.build(self.run.seed);
+                solver.set_limits(self.run.limits.clone());
+                solver.add_cnf(cnf);
+                assumptions.iter().for_each(|&lit| solver.add_lits(&[lit]));
+                let outcome = solver.solve_observed(&mut self.progress);
+                work.include(&solver.statistics());
+                check_model(&outcome, cnf, assumptions).map(|()| outcome)
+            }
         }
-        let mut solver = self.run.solver.build(self.run.seed);
-        solver.set_limits(self.run.limits.clone());
-        solver.declare_vars(self.num_vars);
-        self.retained.iter().for_each(|retained| retained.for_each(|clause| solver.add_lits(clause)));
-        assumptions.iter().for_each(|&lit| solver.add_lits(&[lit]));
-        let outcome = solver.solve_observed(&mut self.progress);
-        let more = solver.statistics();
-        self.work.conflicts += more.conflicts;
-        self.work.decisions += more.decisions;
-        self.work.propagations += more.propagations;
-        self.work.restarts += more.restarts;
-        self.work.ticks += more.ticks;
-        outcome
     }
 
     fn statistics(&self) -> Statistics {
-        self.cdcl.as_ref().map_or_else(|| self.work.clone(), |solver| solver.statistics())
+        match &self.procedure {
+            Procedure::Cdcl(solver) => solver.statistics(),
+            Procedure::Other(_, work) => work.clone(),
+        }
     }
 
     fn give_up(&self) -> ! {
-        self.run.finish(&Verdict::Unknown(self.run.watchdog.explain(&Stop::Interrupted)), &self.statistics())
+        self.run.finish(&Verdict::Unknown(&self.run.watchdog.explain(&Stop::Interrupted)), &self.statistics())
     }
 }

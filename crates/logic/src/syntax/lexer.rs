@@ -4,7 +4,7 @@
 
 use super::error::{Fault, fault};
 use super::is_line_break;
-use super::names::{composed, continues_name, starts_name, unquoted_if_possible};
+use super::names::{composed, continues_name, quoted, starts_name};
 use crate::Bound;
 use crate::Connective::{self, And, Iff, Implies, Or, Xor};
 use std::borrow::Cow;
@@ -24,6 +24,26 @@ pub(super) enum Token<'a> {
     Semicolon,
     LineBreak,
     End,
+}
+
+/// The spelling of the atom that a program calls `name`.
+pub(crate) fn spelling(name: &str) -> Cow<'_, str> {
+    sole_atom(name).unwrap_or_else(|| unquoted_if_possible(name).into())
+}
+
+/// The spelling of the atom that is written as `content` in quotes.
+fn unquoted_if_possible(content: &str) -> String {
+    let content = composed(content.into());
+    let is_plain = !content.contains('"') && sole_atom(&content).is_some_and(|plain| plain == content);
+    if is_plain { content.into_owned() } else { quoted(&content) }
+}
+
+fn sole_atom(text: &str) -> Option<Cow<'_, str>> {
+    let mut lexer = Lexer::new(text);
+    match lexer.next() {
+        Ok((0, Token::Atom(name))) if lexer.offset() == text.len() => Some(name),
+        _ => None,
+    }
 }
 
 const KEYWORDS: [(&str, Token<'static>); 11] = [

@@ -11,8 +11,8 @@ mod parser;
 mod printer;
 
 pub use error::ParseError;
+pub(crate) use lexer::spelling;
 pub use lint::{Warning, warnings};
-pub(crate) use names::spelling;
 
 use crate::Connective;
 

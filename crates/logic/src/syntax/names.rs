@@ -4,7 +4,6 @@
 //! no spaces outside quotes, is in Unicode normal form C, and is quoted only if it must be.
 
 use super::is_line_break;
-use super::lexer::{Lexer, Token};
 use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -25,17 +24,8 @@ pub(super) fn composed(name: Cow<'_, str>) -> Cow<'_, str> {
     if name.is_ascii() { name } else { name.nfc().collect() }
 }
 
-/// The spelling of the atom that a program calls `name`.
-pub(crate) fn spelling(name: &str) -> Cow<'_, str> {
-    sole_atom(name).unwrap_or_else(|| unquoted_if_possible(name).into())
-}
-
-/// The spelling of the atom that is written as `content` in quotes.
-pub(super) fn unquoted_if_possible(content: &str) -> String {
-    let content = composed(content.into());
-    if !content.contains('"') && sole_atom(&content).is_some_and(|plain| plain == content) {
-        return content.into_owned();
-    }
+/// `content` in quotes, on one line.
+pub(super) fn quoted(content: &str) -> String {
     let mut quoted = String::from('"');
     for c in content.chars() {
         match c {
@@ -45,12 +35,4 @@ pub(super) fn unquoted_if_possible(content: &str) -> String {
         }
     }
     quoted + "\""
-}
-
-fn sole_atom(text: &str) -> Option<Cow<'_, str>> {
-    let mut lexer = Lexer::new(text);
-    match lexer.next() {
-        Ok((0, Token::Atom(name))) if lexer.offset() == text.len() => Some(name),
-        _ => None,
-    }
 }

@@ -1,4 +1,4 @@
-//! Tells a proof's format from its opening, since none has a header.
+//! Tells a proof's format from its opening, since DRAT and LRAT have no header.
 //!
 //! The first line of a text proof nearly always settles it. Binary is harder: the hints 50 and -48 are the
 //! bytes `d` and `a`, so LRAT can look like DRAT for a while. The opening is then read both ways. The reading
@@ -23,6 +23,9 @@ pub(super) fn format(proof: &mut dyn Read, cnf: &Cnf) -> Result<(Format, Vec<u8>
     loop {
         let wanted = FIRST_LOOK.max(opening.len());
         let read = proof.take(wanted as u64).read_to_end(&mut opening).map_err(CheckError::Io)?;
+        if opening.starts_with(crate::veripb::HEADER.as_bytes()) {
+            return Err(CheckError::PseudoBoolean);
+        }
         if let Some(format) = guess(&opening, read < wanted, cnf) {
             return Ok((format, opening));
         }

@@ -46,6 +46,9 @@ pub enum CheckError {
     /// The clauses of a DRAT proof exceed the 16 GB that the checker can address.
     #[error("the DRAT proof has more than 16 GB of clauses; an LRAT proof has no such limit")]
     TooLarge,
+    /// The proof is pseudo-Boolean, which this checker does not read.
+    #[error("this is a pseudo-Boolean proof: check it with `veripb --cnf FILE PROOF`")]
+    PseudoBoolean,
     /// A model has both a variable and its negation.
     #[error("the model makes variable {0} both true and false")]
     BothValues(Var),

@@ -3,7 +3,8 @@
 //! Invariant: each reads the formula as it is, never what another has added.
 
 use crate::Note;
-use crate::engine::{Attempts, Counters, Engine, Finding, Report, Turn};
+use crate::certificate::Argument;
+use crate::engine::{Attempts, Counters, Engine, Evidence, Finding, Needs, Report, Turn};
 use crate::input::Formula;
 use backjump_core::Cnf;
 
@@ -30,8 +31,7 @@ impl Parity {
         Self { attempts: Attempts::new(formula.size().saturating_mul(3)), counters: zeroed(counters) }
     }
 
-    /// The ticks of its turn before a search that writes a proof. Later the search may have taken the numbers that
-    /// the proof's new variables need.
+    /// The ticks of its turn before a search that writes a proof. A refutation then spares the checker the search's steps.
     pub fn advance_for_proof(formula: &Formula, most: u64) -> u64 {
         formula.size().saturating_mul(PROOF_TICKS).min(most)
     }
@@ -43,27 +43,25 @@ impl Engine for Parity {
     }
 
     fn take_turn(&mut self, turn: Turn<'_, '_>) -> Report {
-        let Turn { ticks, formula, setting, search_has_begun, should_stop } = turn;
+        let Turn { ticks, formula, setting, task, should_stop } = turn;
         let found = backjump_parity::analyze(formula.read(), &setting.options.parity, ticks, should_stop);
         self.attempts.record(ticks, found.exhausted);
         self.counters = found.counters;
         let finding = match found.finding {
             backjump_parity::Finding::Refuted(refutation) => {
-                let untouched =
-                    setting.proof.as_ref().filter(|proof| !search_has_begun && proof.is_untouched());
-                let finding = match untouched {
-                    Some(proof) => {
-                        Finding::Proved(proof.finish(|sink, _| refutation.write(sink, should_stop)))
-                    }
-                    None => Finding::Refuted,
+                let evidence = match task.needs {
+                    Needs::Core => Evidence::Core(refutation.core()),
+                    _ => Evidence::Argument(Argument::Parity),
                 };
-                Some((finding, Note::ParityRefuted(refutation.num_xors())))
+                Some((Finding::Refuted(evidence), Note::ParityRefuted(refutation.num_xors())))
             }
             backjump_parity::Finding::Satisfied(model) => {
                 Some((Finding::Model(model), Note::ParitySatisfied))
             }
             backjump_parity::Finding::Facts { clauses, strong }
-                if strong || setting.options.own.structure_eager =>
+                if (strong || setting.options.own.structure_eager)
+                    && task.may_remove_models()
+                    && !task.is_proving() =>
             {
                 let note = Note::ParityFacts(clauses.num_clauses());
                 Some((Finding::Implied(clauses), note))
@@ -75,6 +73,10 @@ impl Engine for Parity {
 
     fn counters(&self) -> Counters {
         self.counters.clone()
+    }
+
+    fn meets(&self, needs: Needs) -> bool {
+        needs != Needs::Search
     }
 }
 
@@ -97,22 +99,30 @@ impl Engine for Counting {
     }
 
     fn take_turn(&mut self, turn: Turn<'_, '_>) -> Report {
-        let Turn { ticks, formula, setting, should_stop, .. } = turn;
+        let Turn { ticks, formula, setting, task, should_stop } = turn;
         let budget = ticks.saturating_mul(if formula.is_mostly_binary() { BINARY_OVERDRAFT } else { 1 });
         let found = backjump_counting::refute(formula.read(), &setting.options.counting, budget, should_stop);
         self.attempts.record(ticks, found.exhausted);
         self.counters = found.counters;
-        match found.shortage {
-            Some(shortage) => {
-                let note = Note::CountingRefuted(shortage.needed, shortage.possible);
-                Report::found(found.ticks, Finding::Refuted, note)
+        let (Some(shortage), Some(refutation)) = (found.shortage, found.refutation) else {
+            return Report::nothing(found.ticks);
+        };
+        let evidence = match task.needs {
+            Needs::Core => {
+                refutation.core(formula.read(), should_stop).map_or(Evidence::None, Evidence::Core)
             }
-            None => Report::nothing(found.ticks),
-        }
+            _ => Evidence::Argument(Argument::Counting(refutation)),
+        };
+        let note = Note::CountingRefuted(shortage.needed, shortage.possible);
+        Report::found(found.ticks, Finding::Refuted(evidence), note)
     }
 
     fn counters(&self) -> Counters {
         self.counters.clone()
+    }
+
+    fn meets(&self, needs: Needs) -> bool {
+        needs != Needs::Search
     }
 }
 
@@ -154,7 +164,7 @@ impl Engine for Symmetry {
             return Report::nothing(found.ticks);
         }
         self.breaking = found.clauses.clone();
-        Report::found(found.ticks, Finding::Breaking(found.clauses), Note::SymmetryBroken(count))
+        Report::found(found.ticks, Finding::Breaking(found.clauses, ticks), Note::SymmetryBroken(count))
     }
 
     fn counters(&self) -> Counters {

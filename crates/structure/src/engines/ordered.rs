@@ -6,7 +6,7 @@
 //! Invariant: it holds that copy only between its first turn and its last.
 
 use crate::Note;
-use crate::engine::{Counters, Engine, Finding, Report, SLICE, Turn};
+use crate::engine::{Counters, Engine, Evidence, Finding, Report, SLICE, Turn};
 use crate::input::Formula;
 use backjump_cdcl::Solver;
 use backjump_core::{Cnf, Limits, Observer, Outcome, Stop};
@@ -91,7 +91,7 @@ impl Engine for Ordered {
         self.ticks += ticks;
         let finding = match outcome {
             Outcome::Sat(model) => Some((Finding::Model(model), Note::Satisfied(NAME))),
-            Outcome::Unsat => Some((Finding::Refuted, Note::Refuted(NAME))),
+            Outcome::Unsat => Some((Finding::Refuted(Evidence::None), Note::Refuted(NAME))),
             Outcome::Unknown(Stop::PropagationLimit)
                 if self.size <= MAX_KEPT_SIZE && self.least_turn().is_some() =>
             {

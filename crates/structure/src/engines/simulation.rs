@@ -3,7 +3,7 @@
 //! Invariant: the ticks that it expects and reports are those of one thread, as the search's are.
 
 use crate::Note;
-use crate::engine::{Attempts, Counters, Engine, Finding, Report, SLICE, Turn};
+use crate::engine::{Attempts, Counters, Engine, Evidence, Finding, Report, SLICE, Turn};
 use crate::input::Formula;
 use backjump_detect::{Budget, Exhausted, Residual};
 use backjump_simulate as simulate;
@@ -71,7 +71,7 @@ impl Engine for Simulation {
         self.enumerated += ticks;
         self.counters = plan.counters();
         let finding = match run.finding {
-            simulate::Finding::Refuted => (Finding::Refuted, Note::Refuted(NAME)),
+            simulate::Finding::Refuted => (Finding::Refuted(Evidence::None), Note::Refuted(NAME)),
             simulate::Finding::Satisfied(model) => (Finding::Model(model), Note::Satisfied(NAME)),
             _ => {
                 let is_hopeless = self.enumerated >= OPENING_TICKS && plan.expected_ticks() > MAX_KEPT_TICKS;

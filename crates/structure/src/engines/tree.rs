@@ -3,7 +3,8 @@
 //! Invariant: it holds a copy of the formula only while the tree is within reach.
 
 use crate::Note;
-use crate::engine::{Counters, Engine, Finding, Report, SLICE, Turn};
+use crate::certificate::Argument;
+use crate::engine::{Counters, Engine, Evidence, Finding, Needs, Report, SLICE, Turn};
 use crate::input::Formula;
 use backjump_core::Outcome;
 use backjump_dpll::{self as dpll, Rule};
@@ -72,15 +73,13 @@ impl Engine for Tree {
         let is_in_reach = |tree: &dpll::Tree| tree.expected_ticks().is_some_and(|ticks| ticks < u64::MAX);
         let outcome = if is_in_reach(&tree) { tree.run(left(&tree), should_stop) } else { None };
         let (ticks, name) = (tree.ticks() - before, self.names().0);
-        let finding = match (outcome, &setting.proof) {
-            (Some(Outcome::Sat(model)), _) => (Finding::Model(model), Note::Satisfied(name)),
-            (Some(Outcome::Unsat), None) => (Finding::Refuted, Note::Refuted(name)),
-            (Some(Outcome::Unsat), Some(proof)) => {
-                let result = proof.finish(|sink, first_id| tree.prove(sink, first_id, should_stop));
-                (Finding::Proved(result), Note::Refuted(name))
+        let finding = match outcome {
+            Some(Outcome::Sat(model)) => (Finding::Model(model), Note::Satisfied(name)),
+            Some(Outcome::Unsat) => {
+                (Finding::Refuted(Evidence::Argument(Argument::Tree(tree))), Note::Refuted(name))
             }
-            (Some(Outcome::Unknown(_)), _) => return Report::nothing(ticks),
-            (None, _) => {
+            Some(Outcome::Unknown(_)) => return Report::nothing(ticks),
+            None => {
                 if tree.expected_ticks() != Some(u64::MAX) {
                     self.state = State::Loaded(tree);
                 }
@@ -91,8 +90,8 @@ impl Engine for Tree {
         Report { ticks, finding: Some(finding) }
     }
 
-    fn finishes_proofs(&self) -> bool {
-        true
+    fn meets(&self, needs: Needs) -> bool {
+        !matches!(needs, Needs::Core | Needs::Search)
     }
 
     fn counters(&self) -> Counters {

@@ -1,6 +1,6 @@
 //! The command line. Flags that `backjump` also has keep their names and meanings.
 
-use backjump_cdcl::Options;
+use backjump::Options;
 use backjump_core::Configurable;
 use backjump_dimacs::Mode;
 use backjump_mpi::Settings;
@@ -94,12 +94,13 @@ impl Arguments {
     pub fn settings(&self) -> Result<Settings, clap::Error> {
         let refuse = |cause: String| Self::command().error(ErrorKind::InvalidValue, cause);
         let mut settings = Settings::default();
-        settings.options = self.preset.as_deref().and_then(Options::preset).unwrap_or_default();
+        let mut options = self.preset.as_deref().and_then(Options::preset).unwrap_or_default();
         for setting in [format!("seed={}", self.seed)].iter().chain(&self.set) {
             let malformed = || refuse(format!("--set takes NAME=VALUE, not `{setting}`"));
             let (name, value) = setting.split_once('=').ok_or_else(malformed)?;
-            settings.options.set(name, value).map_err(|error| refuse(error.to_string()))?;
+            options.set(name, value).map_err(|error| refuse(error.to_string()))?;
         }
+        (settings.options, settings.detection) = (options.search().clone(), options.structure().cloned());
         (settings.depth, settings.split_conflicts) = (self.depth, self.split_conflicts);
         (settings.resplit, settings.share) = (!self.no_resplit, !self.no_share);
         (settings.prune, settings.reuse) = (!self.no_prune, !self.no_reuse);

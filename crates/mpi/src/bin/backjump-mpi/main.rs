@@ -57,6 +57,7 @@ fn project(journal: &Path, arguments: &Arguments) -> Result<u8> {
 }
 
 fn solve(file: &Path, arguments: &Arguments, mut settings: Settings, start: Instant) -> Result<u8> {
+    let printer = Printer::new(arguments.style);
     settings.limits.interrupt = Some(catch_signals().context("cannot install the signal handlers")?);
     let (universe, threading) =
         mpi::initialize_with_threading(Threading::Funneled).context("cannot start MPI")?;
@@ -69,7 +70,6 @@ fn solve(file: &Path, arguments: &Arguments, mut settings: Settings, start: Inst
         return Ok(0);
     }
 
-    let printer = Printer { style: arguments.style, start };
     settings.limits.time = arguments.time;
     let read = read_within(file.into(), arguments.mode(), &settings.limits, start);
     world.publish(read.as_ref().ok().and_then(|cnf| cnf.as_ref().ok()));
@@ -78,7 +78,7 @@ fn solve(file: &Path, arguments: &Arguments, mut settings: Settings, start: Inst
         Ok(cnf) => {
             let (vars, clauses, ranks) = (cnf.num_vars(), cnf.num_clauses(), world.size());
             printer.comment(format_args!("variables: {vars}, clauses: {clauses}, ranks: {ranks}"));
-            settings.limits.time = arguments.time.map(|time| time.saturating_sub(start.elapsed()));
+            settings.limits = settings.limits.remaining(&Statistics::default(), start.elapsed());
             let summary =
                 backjump_mpi::run(Arc::new(cnf), &settings, &mut world, &mut |event| printer.event(event))?;
             let summary = summary.expect("rank 0 gets the summary");

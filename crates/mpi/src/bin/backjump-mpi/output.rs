@@ -1,13 +1,13 @@
 //! What rank 0 prints, in the formats of `backjump`.
 
-use backjump_core::{Lit, Outcome, Statistics, Stop};
-use backjump_dimacs::{Status, write_clause, write_model};
+use backjump::report::{self, Report, Verdict};
+use backjump_core::{Lit, Outcome, Statistics};
+use backjump_dimacs::write_clause;
 use backjump_mpi::{Event, Timings};
-use serde_json::{Map, json};
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// What a projection charges for getting a cube: the longest that rank 0 sleeps.
 const LATENCY: Duration = Duration::from_millis(1);
@@ -29,25 +29,22 @@ pub struct Style {
     json: bool,
 }
 
-pub struct Printer {
-    pub style: Style,
-    pub start: Instant,
-}
+pub struct Printer(Report);
 
 impl Printer {
-    fn has_comments(&self) -> bool {
-        !self.style.quiet && !self.style.json
+    /// A printer whose times count from now.
+    pub fn new(Style { quiet, no_model, verbose, json }: Style) -> Self {
+        let style = report::Style { quiet, no_model, json, all_counters: true, verbose: verbose > 0 };
+        Self(Report::new("backjump-mpi", style, || None))
     }
 
     pub fn comment(&self, text: impl Display) {
-        if self.has_comments() {
-            // If output fails, so will the answer, which reports it.
-            let _ = writeln!(io::stdout(), "c {text}");
-        }
+        // If output fails, so will the answer, which reports it.
+        let _ = self.0.comment(&mut io::stdout(), text);
     }
 
     pub fn event(&self, event: Event<'_>) {
-        let seconds = self.start.elapsed().as_secs_f64();
+        let seconds = self.0.seconds();
         match event {
             Event::Torn => complain("warning: the journal's last line was incomplete, and is dropped"),
             Event::Resumed(refuted, open) => {
@@ -56,7 +53,8 @@ impl Printer {
             Event::Progress(open, covered) => {
                 self.comment(format!("{seconds:.0} s: {open} cubes open, {:.3}% ruled out", 100.0 * covered));
             }
-            _ if self.style.verbose == 0 => {}
+            Event::Detected(note) => self.comment(note),
+            _ if !self.0.is_verbose() => {}
             Event::Started(rank, cube) => self.cube(format!("rank {rank} starts"), cube),
             Event::Refuted(rank, cube, time) => {
                 self.cube(format!("rank {rank} refuted in {time:.6} s"), cube)
@@ -74,43 +72,13 @@ impl Printer {
 
     pub fn answer(&self, outcome: &Outcome, statistics: &Statistics) -> io::Result<()> {
         let mut out = BufWriter::new(io::stdout());
-        let (status, seconds) = (Status::from(outcome), self.start.elapsed().as_secs_f64());
-        let model = outcome.model().filter(|_| !self.style.no_model);
-        let reason = if let Outcome::Unknown(stop) = outcome { Some(stop) } else { None };
-        let counts = [
-            ("conflicts", statistics.conflicts),
-            ("decisions", statistics.decisions),
-            ("propagations", statistics.propagations),
-            ("restarts", statistics.restarts),
-            ("ticks", statistics.ticks),
-        ];
-        if self.style.json {
-            let object = |counts: &[(&str, u64)]| -> Map<_, _> {
-                counts.iter().map(|&(name, count)| (name.into(), count.into())).collect()
-            };
-            let mut stats =
-                json!({"seconds": seconds, "peak_memory_mb": null, "counters": object(&statistics.counters)});
-            counts.iter().for_each(|&(name, count)| stats[name] = count.into());
-            let model: Option<Vec<i32>> = model.map(|model| model.lits().map(Lit::to_dimacs).collect());
-            let mut answer =
-                json!({"version": 1, "result": status.to_string(), "model": model, "stats": stats});
-            reason.iter().for_each(|stop| answer["reason"] = stop.to_string().into());
-            writeln!(out, "{answer}")?;
-            return out.flush();
-        }
-        match reason {
-            Some(stop @ (Stop::MemoryLimit | Stop::ArenaFull)) if self.style.quiet => complain(stop),
-            Some(stop) => self.comment(stop),
-            None => {}
-        }
-        writeln!(out, "s {status}")?;
-        model.iter().try_for_each(|model| write_model(&mut out, model.lits()))?;
-        if self.has_comments() {
-            for (name, count) in counts.iter().chain(&statistics.counters) {
-                writeln!(out, "c {name:<28} {count:>14}")?;
-            }
-            writeln!(out, "c {:<28} {seconds:>14.2} s", "time")?;
-        }
+        let verdict = match outcome {
+            Outcome::Sat(model) => Verdict::Sat(model, None),
+            Outcome::Unsat => Verdict::Unsat(None),
+            Outcome::Unknown(stop) => Verdict::Unknown(stop),
+        };
+        self.0.answer(&mut out, &verdict, Some(statistics))?;
+        self.0.statistics(&mut out, Some(statistics))?;
         out.flush()
     }
 }

@@ -1,11 +1,8 @@
-//! What a run prints: comments, answers and statistics, as lines of the competition format or as JSON.
+//! What the commands `backjump` and `backjump-mpi` print: comments, answers and statistics, as lines of the competition format or as JSON.
 //!
 //! Invariant: answers are written without allocating, so running out of memory cannot cut one short.
 
-use crate::memory::{self, MB};
-use crate::output::{self, Output};
-use crate::watchdog::{LastWords, Reason};
-use backjump_core::{Lit, Model, Statistics};
+use backjump_core::{Lit, Model, Statistics, Stop};
 use backjump_dimacs::{Status, write_model};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use std::fmt::Display;
@@ -16,27 +13,30 @@ use std::time::Instant;
 const JSON_VERSION: u32 = 1;
 
 /// What to print.
-#[derive(clap::Args, Clone, Copy)]
-#[command(next_help_heading = "Output")]
+#[derive(Clone, Copy, Default)]
 pub struct Style {
-    /// Print no `c` lines
-    #[arg(short, long)]
-    quiet: bool,
-    /// Print no `v` lines
-    #[arg(short = 'n', long)]
-    no_model: bool,
-    /// Print only the values that are needed to satisfy every clause
-    #[arg(long)]
-    partial: bool,
-    /// Print every counter, also those that are zero
-    #[arg(short, long)]
-    statistics: bool,
-    /// Print every progress line and counter
-    #[arg(short, long, action = clap::ArgAction::Count)]
-    verbose: u8,
-    /// Print one JSON object instead, with `result`, `model` and `stats`
-    #[arg(long)]
-    json: bool,
+    /// No `c` lines.
+    pub quiet: bool,
+    /// No `v` lines.
+    pub no_model: bool,
+    /// Every counter, also those that are zero.
+    pub all_counters: bool,
+    /// Every progress line and counter.
+    pub verbose: bool,
+    /// One JSON object instead of lines.
+    pub json: bool,
+}
+
+/// Why there is no answer.
+pub trait Cause: Display {
+    /// Whether the run lacked room, which the user should hear of even when asking for quiet.
+    fn is_lack_of_room(&self) -> bool;
+}
+
+impl Cause for Stop {
+    fn is_lack_of_room(&self) -> bool {
+        matches!(self, Self::MemoryLimit | Self::ArenaFull | Self::TooManyResolvents)
+    }
 }
 
 /// An answer, ready to print.
@@ -45,7 +45,7 @@ pub enum Verdict<'a> {
     Sat(&'a Model, Option<&'a [Lit]>),
     /// With the assumptions that failed, if it answers a query.
     Unsat(Option<&'a [Lit]>),
-    Unknown(Reason),
+    Unknown(&'a dyn Cause),
 }
 
 impl Verdict<'_> {
@@ -70,13 +70,16 @@ impl Verdict<'_> {
 /// Prints in one style, with times counted from its making.
 #[derive(Clone, Copy)]
 pub struct Report {
+    program: &'static str,
     style: Style,
     start: Instant,
+    /// The most megabytes that the process has held, if it can tell.
+    peak_memory: fn() -> Option<f64>,
 }
 
 impl Report {
-    pub fn new(style: Style) -> Self {
-        Self { style, start: Instant::now() }
+    pub fn new(program: &'static str, style: Style, peak_memory: fn() -> Option<f64>) -> Self {
+        Self { program, style, start: Instant::now(), peak_memory }
     }
 
     pub fn has_comments(&self) -> bool {
@@ -84,15 +87,11 @@ impl Report {
     }
 
     pub fn is_verbose(&self) -> bool {
-        self.has_comments() && self.style.verbose > 0
+        self.has_comments() && self.style.verbose
     }
 
     pub fn has_models(&self) -> bool {
         !self.style.no_model
-    }
-
-    pub fn is_partial(&self) -> bool {
-        self.has_models() && self.style.partial
     }
 
     pub fn is_json(&self) -> bool {
@@ -104,14 +103,14 @@ impl Report {
     }
 
     /// A `c` line, if there are any. `text` has no line end.
-    pub fn comment(&self, out: &mut Output, text: impl Display) -> io::Result<()> {
+    pub fn comment(&self, out: &mut impl Write, text: impl Display) -> io::Result<()> {
         if self.has_comments() { writeln!(out, "c {text}") } else { Ok(()) }
     }
 
     /// One answer. Only JSON has the statistics in it.
     pub fn answer(
         &self,
-        out: &mut Output,
+        out: &mut impl Write,
         verdict: &Verdict,
         statistics: Option<&Statistics>,
     ) -> io::Result<()> {
@@ -121,7 +120,8 @@ impl Report {
         }
         match verdict {
             Verdict::Unknown(reason) if self.style.quiet && reason.is_lack_of_room() => {
-                output::complain(reason)
+                // There is nowhere left to report a failure.
+                let _ = writeln!(io::stderr(), "{}: {reason}", self.program);
             }
             Verdict::Unknown(reason) => self.comment(out, reason)?,
             _ => {}
@@ -146,53 +146,29 @@ impl Report {
     }
 
     /// The closing `c` lines. The solver's own counters appear if they are not zero, or with `-s` or `-v`.
-    pub fn statistics(&self, out: &mut Output, statistics: Option<&Statistics>) -> io::Result<()> {
+    pub fn statistics(&self, out: &mut impl Write, statistics: Option<&Statistics>) -> io::Result<()> {
         if !self.has_comments() {
             return Ok(());
         }
         let seconds = self.seconds();
         if let Some(statistics) = statistics {
-            for (name, count) in COMMON.map(|(name, count)| (name, count(statistics))) {
+            for (name, count) in statistics.common() {
                 writeln!(
                     out,
                     "c {name:<28} {count:>14} {:>14.0} per second",
                     count as f64 / seconds.max(1e-6)
                 )?;
             }
-            let shows_all = self.style.statistics || self.is_verbose();
+            let shows_all = self.style.all_counters || self.is_verbose();
             for (name, count) in statistics.counters.iter().filter(|(_, count)| *count > 0 || shows_all) {
                 writeln!(out, "c {name:<28} {count:>14}")?;
             }
         }
-        if let Some(megabytes) = peak_megabytes() {
+        if let Some(megabytes) = (self.peak_memory)() {
             writeln!(out, "c {:<28} {megabytes:>14.1} MB", "peak memory")?;
         }
         writeln!(out, "c {:<28} {seconds:>14.2} s", "time")
     }
-
-    /// `s UNKNOWN` for when the solver cannot be asked for its statistics.
-    pub fn last_words(self) -> LastWords {
-        Box::new(move |out, reason| {
-            output::on_closed_pipe_exit_with(0);
-            self.answer(out, &Verdict::Unknown(reason.clone()), None)?;
-            self.statistics(out, None).map(|()| 0)
-        })
-    }
-}
-
-type Count = fn(&Statistics) -> u64;
-
-/// The counts that every solver has.
-const COMMON: [(&str, Count); 5] = [
-    ("conflicts", |statistics| statistics.conflicts),
-    ("decisions", |statistics| statistics.decisions),
-    ("propagations", |statistics| statistics.propagations),
-    ("restarts", |statistics| statistics.restarts),
-    ("ticks", |statistics| statistics.ticks),
-];
-
-fn peak_megabytes() -> Option<f64> {
-    memory::peak().map(|bytes| bytes as f64 / MB as f64)
 }
 
 struct Json<'a> {
@@ -239,9 +215,9 @@ impl Serialize for Stats<'_> {
         let Json { report, statistics, .. } = self.0;
         let mut object = serializer.serialize_map(None)?;
         object.serialize_entry("seconds", &report.seconds())?;
-        object.serialize_entry("peak_memory_mb", &peak_megabytes())?;
-        for (name, count) in COMMON {
-            object.serialize_entry(name, &statistics.map(count))?;
+        object.serialize_entry("peak_memory_mb", &(report.peak_memory)())?;
+        for (name, count) in statistics.unwrap_or(&Statistics::default()).common() {
+            object.serialize_entry(name, &statistics.map(|_| count))?;
         }
         object.serialize_entry(
             "counters",

@@ -9,51 +9,14 @@
 //!
 //! Invariant: a definition is RAT on a variable that nothing else has used; every other clause is RUP.
 
-use crate::prover::{Clause, Prover};
 use crate::recover::Xor;
-use backjump_core::{ClauseId, Cnf, Hint, Lit, ProofSink, Stop, Var};
-use backjump_detect::Residual;
-use rustc_hash::FxHashMap;
+use backjump_core::{Cnf, Hint, Stop, Var};
+use backjump_detect::{Clause, Premises, Prover, Residual};
 
-/// XORs that follow from a formula and contradict each other.
-#[derive(Clone, Debug)]
-pub struct Refutation<'a> {
-    cnf: &'a Cnf,
-    residual: Residual,
-    xors: Vec<Xor>,
-}
-
-impl<'a> Refutation<'a> {
-    /// The refutation, if `xors` do add up to 0 = 1.
-    pub(crate) fn checked(cnf: &'a Cnf, residual: Residual, xors: Vec<Xor>) -> Option<Self> {
-        let mut remains = vec![false; residual.num_vars()];
-        xors.iter().flat_map(|xor| &xor.vars).for_each(|var| remains[var.index()] ^= true);
-        let odd = xors.iter().fold(false, |odd, xor| odd ^ xor.odd);
-        (odd && !remains.contains(&true)).then_some(Self { cnf, residual, xors })
-    }
-
-    /// How many XORs the contradiction takes.
-    pub fn num_xors(&self) -> usize {
-        self.xors.len()
-    }
-
-    /// Writes and flushes a whole proof of the formula's unsatisfiability. `sink` must not have had any step.
-    ///
-    /// New variables and clause numbers follow those of the formula. The error is [`Stop::ProofFailed`], or
-    /// [`Stop::Interrupted`] if `should_stop` returned true.
-    pub fn write(&self, sink: &mut dyn ProofSink, should_stop: &mut dyn FnMut() -> bool) -> Result<(), Stop> {
-        let declared = self.cnf.num_vars();
-        // A formula may use the highest number, but then it leaves lower ones unused.
-        let numbers = (declared..Var::LIMIT).chain(0..declared).map(Var::from_index);
-        let mut writer = Writer {
-            refutation: self,
-            prover: Prover::new(self.cnf.num_clauses(), sink, should_stop),
-            fresh: &mut numbers.filter(|&var| !self.residual.uses(var)),
-            units: FxHashMap::default(),
-        };
-        let written = writer.write();
-        writer.prover.flush().and(written)
-    }
+/// Refutes `cnf` by `xors`, which its `residual` implies.
+pub(crate) fn write(cnf: &Cnf, residual: &Residual, xors: &[Xor], prover: &mut Prover) -> Result<(), Stop> {
+    let premises = Premises::new(cnf, residual, prover)?;
+    Writer { residual, premises, prover }.sum(xors).map(drop)
 }
 
 /// One variable of a chain.
@@ -83,35 +46,13 @@ fn last_prefix(links: &[Link]) -> Option<Var> {
     links.last().map(|link| link.prefix)
 }
 
-struct Writer<'a> {
-    refutation: &'a Refutation<'a>,
-    prover: Prover<'a>,
-    fresh: &'a mut dyn Iterator<Item = Var>,
-    units: FxHashMap<Lit, ClauseId>,
+struct Writer<'a, 'b> {
+    residual: &'a Residual,
+    premises: Premises<'a>,
+    prover: &'a mut Prover<'b>,
 }
 
-impl Writer<'_> {
-    fn write(&mut self) -> Result<(), Stop> {
-        for (lit, reason) in self.refutation.residual.units() {
-            let unit = self.strengthen(reason, vec![lit])?;
-            self.units.insert(lit, unit.id);
-        }
-        self.sum(&self.refutation.xors).map(drop)
-    }
-
-    /// Adds `lits`, which is the input clause at `origin` without its repeated literals and the false ones.
-    fn strengthen(&mut self, origin: usize, lits: Vec<Lit>) -> Result<Clause, Stop> {
-        let input = self.refutation.cnf.clause(origin);
-        let mut ids: Vec<ClauseId> = input.iter().filter_map(|&lit| self.units.get(&!lit)).copied().collect();
-        ids.sort_unstable();
-        ids.dedup();
-        ids.push(ClauseId::new(origin as u64 + 1));
-        if input.len() == lits.len() {
-            return Ok(Clause { id: ids[0], lits });
-        }
-        self.prover.add(lits, &ids.into_iter().map(Hint::unit).collect::<Vec<_>>())
-    }
-
+impl Writer<'_, '_> {
     /// The sum of one or more XORs, or else a contradiction among some of them.
     fn sum(&mut self, xors: &[Xor]) -> Result<Chain, Stop> {
         if let [xor] = xors {
@@ -128,13 +69,12 @@ impl Writer<'_> {
 
     /// Turns the direct encoding of an XOR into a chain.
     fn chain(&mut self, xor: &Xor) -> Result<Chain, Stop> {
-        let residual = &self.refutation.residual;
         let mut encoding = Vec::new();
-        for clause in xor.clauses.iter().map(|&clause| clause as usize) {
-            let lits = residual.clauses()[clause].iter().map(|&lit| residual.name(lit)).collect();
-            encoding.push(self.strengthen(residual.origin(clause), lits)?);
+        for &clause in &xor.clauses {
+            encoding.push(self.premises.clause(clause as usize, self.prover)?);
         }
-        let mut vars: Vec<Var> = xor.vars.iter().map(|var| residual.name(var.positive()).var()).collect();
+        let mut vars: Vec<Var> =
+            xor.vars.iter().map(|var| self.residual.name(var.positive()).var()).collect();
         vars.sort_unstable();
         let mut links = Vec::new();
         vars.into_iter().try_for_each(|var| self.extend(&mut links, var))?;
@@ -181,7 +121,7 @@ impl Writer<'_> {
             links.push(Link { var, prefix: var, definition: Vec::new() });
             return Ok(());
         };
-        let prefix = self.fresh.next().ok_or(Stop::ProofFailed("no variable number is left".into()))?;
+        let prefix = self.prover.fresh_lit()?.var();
         let (p, a, b) = (prefix.positive(), before.positive(), var.positive());
         let mut definition =
             vec![self.prover.add(vec![p, !a, b], &[])?, self.prover.add(vec![p, a, !b], &[])?];
