@@ -68,3 +68,41 @@ fn call_sequences_agree_with_dpll() {
     );
     assert_eq!(tally.never_fired().find(|name| name.starts_with("collect")), None, "{tally}");
 }
+
+#[test]
+fn every_method_finishes_proofs() {
+    let cases = cross::Cases::new(1, None).structured().with_every_proof();
+    let tally = pass(500, |number| cases.draw(number));
+    let clausal = ["parity", "counting", "cover search", "look-ahead"];
+    let mut expected = vec![("DRAT", &clausal[..]), ("LRAT", &clausal)];
+    if tally.count("VeriPB proofs not checked, for lack of veripb") == 0 {
+        let removing =
+            &["twins", "clausal fixing", "orbitopal fixing", "negation fixing", "lex-leader clauses"];
+        expected.extend([("VeriPB", &clausal[..]), ("VeriPB", removing)]);
+    }
+    for (kind, methods) in expected {
+        for method in methods {
+            assert_happened(&tally, &[&format!("refutations checked, {kind}, by {method}")]);
+        }
+    }
+}
+
+#[test]
+fn call_sequences_agree_with_every_method_forced_and_on_threads() {
+    let scripts = api::Scripts::new(1, None).structured();
+    let tally = pass(400, |number| scripts.draw(number));
+    assert_happened(
+        &tally,
+        &["clauses added after symmetry was broken", "clauses added past the front door"],
+    );
+    let answers = ["_refutations", "_answers", "_fixed"];
+    assert_eq!(
+        tally.never_fired().find(|name| answers.iter().any(|end| name.ends_with(end))),
+        None,
+        "{tally}"
+    );
+
+    let scripts = api::Scripts::new(0, Some(40)).on_threads(3);
+    let tally = pass(150, |number| scripts.draw(number));
+    assert!(tally.never_fired().all(|name| !["imported_clauses", "adoptions"].contains(&name)), "{tally}");
+}

@@ -58,7 +58,7 @@ impl Team {
     /// Leaves the team.
     pub fn leave(&mut self, formula: &mut Formula) {
         if let Some(unsent) = std::mem::take(self).snapshot {
-            formula.dismiss(*unsent);
+            formula.release(*unsent);
         }
         formula.stop_sharing();
     }

@@ -1,12 +1,27 @@
-//! Refutations against DPLL, and the families that must be refuted however they are shuffled.
+//! Refutations against DPLL and the proof checker, and the families that must be refuted however they are shuffled.
 
-use backjump_core::{Cnf, Configurable, Random, Solver};
+use backjump_core::{Cnf, Configurable, Random, Solver, Var};
 use backjump_counting::{Options, refute};
 use backjump_dpll::Dpll;
 use backjump_generate::{chessboard, flip_sign, matching, mutilated_chessboard, remove_clause, shuffle};
+use backjump_proof::{Buffer, Format, Writer, check_derivation};
 
+/// Also checks the proof of a refutation, and that the proof holds for its core alone.
 fn is_refuted(cnf: &Cnf) -> bool {
-    refute(cnf, &Options::default(), u64::MAX, &mut || false).shortage.is_some()
+    let Some(refutation) = refute(cnf, &Options::default(), u64::MAX, &mut || false).refutation else {
+        return false;
+    };
+    let positions = refutation.core(cnf, &mut || false).unwrap();
+    let core = Cnf::from_clauses(positions.into_iter().map(|position| cnf.clause(position))).unwrap();
+    for formula in [cnf, &core] {
+        let buffer = Buffer::new();
+        let mut fresh = (cnf.num_vars()..).map(Var::from_index);
+        refutation
+            .write(formula, &mut Writer::new(buffer.clone(), Format::LratBinary), &mut fresh, &mut || false)
+            .unwrap();
+        assert!(check_derivation(formula, &buffer.bytes()[..]).unwrap().refuted);
+    }
+    true
 }
 
 /// Adds every choice of `width` of `lits` as a clause.

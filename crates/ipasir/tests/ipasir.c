@@ -152,11 +152,24 @@ static void learning_switched_off(void *s) {
   EXPECT(SOLVE(s, 1) == UNSAT && count == 0);
 }
 
+/* No search refutes this in a lifetime, but counting does, and knows that it needs the guard alone. */
+static void guarded_pigeons(void *s) {
+  enum { PIGEONS = 20, HOLES = 19, GUARD = 1000, OTHER = 1001 };
+  for (int pigeon = 0; pigeon < PIGEONS; pigeon++) {
+    for (int hole = 1; hole <= HOLES; hole++) ipasir_add(s, pigeon * HOLES + hole);
+    ADD(s, -GUARD);
+    for (int other = 0; other < pigeon; other++)
+      for (int hole = 1; hole <= HOLES; hole++) ADD(s, -(pigeon * HOLES + hole), -(other * HOLES + hole));
+  }
+  EXPECT(SOLVE(s, OTHER, GUARD) == UNSAT && ipasir_failed(s, GUARD) && !ipasir_failed(s, OTHER));
+  EXPECT(ipasir_solve(s) == SAT);
+}
+
 int main(void) {
   void (*const tests[])(void *) = {
       contradictory_units, empty_clause, assumptions_on_a_gate, clauses_between_calls,
       assumption_against_a_unit, assumptions_on_a_new_variable, assumptions_that_grow, enumeration,
-      extreme_numbers, termination, learning, learning_switched_off,
+      extreme_numbers, termination, learning, learning_switched_off, guarded_pigeons,
   };
   const size_t count = sizeof tests / sizeof *tests;
   EXPECT(strncmp(ipasir_signature(), "backjump-", 9) == 0);

@@ -113,3 +113,50 @@ fn time_spent_asleep_is_no_cpu_solve_time() -> Result<()> {
     assert!(solver.cpu_solve_time() < nap);
     Ok(())
 }
+
+fn add_pigeons(solver: &mut Backjump, pigeons: u32, holes: u32) {
+    let sits = |pigeon, hole| rustsat::types::Lit::positive(pigeon * holes + hole);
+    for pigeon in 0..pigeons {
+        solver.add_clause((0..holes).map(|hole| sits(pigeon, hole)).collect()).unwrap();
+        for (other, hole) in (0..pigeon).flat_map(|other| (0..holes).map(move |hole| (other, hole))) {
+            solver.add_binary(!sits(pigeon, hole), !sits(other, hole)).unwrap();
+        }
+    }
+}
+
+/// The detectors and engines answer before the search begins.
+fn eager() -> Backjump {
+    let mut solver = Backjump::default();
+    solver.solver_mut().configure("structure_advance", "10000000").unwrap();
+    solver.solver_mut().configure("engine_advance", "100000").unwrap();
+    solver.limit_conflicts(Some(10_000)).unwrap();
+    solver
+}
+
+#[test]
+fn detection_outlasts_a_use_of_the_inner_solver_that_adds_nothing() {
+    let mut solver = eager();
+    add_pigeons(&mut solver, 20, 19);
+    solver.inner_mut().configure("seed", "3").unwrap();
+    solver.inner_mut().on_learn(2, |_| {});
+    assert_eq!(solver.solve().unwrap(), SolverResult::Unsat);
+}
+
+#[test]
+fn whatever_is_done_to_the_inner_solver_counts() {
+    type Change = fn(&mut backjump_cdcl::Solver);
+    let changes: [(u32, Change, SolverResult); 4] = [
+        (5, |inner| (1..=5).for_each(|seat| inner.add_clause([-seat]).unwrap()), SolverResult::Unsat),
+        (6, |inner| assert!(inner.pop()), SolverResult::Sat),
+        (6, |inner| *inner = backjump_cdcl::Solver::new(), SolverResult::Sat),
+        (6, |inner| assert!(inner.pop() && inner.models(None).next().is_some()), SolverResult::Sat),
+    ];
+    for (pigeons, change, expected) in changes {
+        let mut solver = eager();
+        solver.solver_mut().push();
+        add_pigeons(&mut solver, pigeons, 5);
+        change(solver.inner_mut());
+        assert_eq!(solver.clone().solve().unwrap(), expected);
+        assert_eq!(solver.solve().unwrap(), expected);
+    }
+}

@@ -55,10 +55,15 @@ impl Formula {
         }
     }
 
-    /// Ends a copy of this formula. If the copy is refuted, so is this one, and the proof is complete.
-    pub fn dismiss(&mut self, copy: Self) {
-        self.busy |= copy.busy;
-        self.refuted |= copy.refuted;
+    /// Ends a follower's copy of this formula. If that is refuted, so is this one, and the proof is complete.
+    pub fn dismiss(&mut self, follower: Self) {
+        self.busy |= follower.busy;
+        self.refuted |= follower.refuted;
+        self.release(follower);
+    }
+
+    /// Retires a copy, unless the proof has no future.
+    pub fn release(&self, copy: Self) {
         if !self.busy && !self.refuted && !self.one_shot {
             copy.retire();
         }

@@ -41,6 +41,15 @@ pub enum Because<'a> {
     Rat(&'a [(ClauseRef, ClauseRef)]),
 }
 
+/// How far unit propagation on some premises has come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Conflict,
+    Propagated,
+    /// With a literal to split on, unless every premise is satisfied.
+    Stalled(Option<Lit>),
+}
+
 /// What the proof reads of the formula.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
@@ -225,7 +234,7 @@ impl Proof {
             _ if !self.needs_hints => {}
             Because::Conflict(conflict) => self.follow_reasons(view, lits, conflict),
             Because::Propagation(premises) => {
-                if self.propagate(view, lits, premises).is_err() {
+                if self.propagate(view, lits, premises) != Progress::Conflict {
                     self.unjustified();
                 }
             }
@@ -315,57 +324,77 @@ impl Proof {
         self.hints.push(Hint::unit(view.arena.id(conflict)));
     }
 
-    /// Finds hints by unit propagation on the premises. Without a conflict, gives a literal to split on, if any
-    /// premise is not yet satisfied.
-    fn propagate(&mut self, view: View<'_>, lits: &[Lit], premises: &[Premise]) -> Result<(), Option<Lit>> {
+    /// Finds hints by unit propagation on the premises, with the literals of the clause false.
+    fn propagate(&mut self, view: View<'_>, lits: &[Lit], premises: &[Premise]) -> Progress {
         self.hints.clear();
         self.assume_false(view, lits);
         if let Some(&lit) = lits.iter().find(|&&lit| view.trail.fixed_value(lit) > 0) {
             self.hint_unit(view, lit);
-            return Ok(());
+            return Progress::Conflict;
         }
         let lemma_lits = std::mem::take(&mut self.lemma_lits);
-        let mut backward = false;
-        let result = 'passes: loop {
-            let (before, mut split) = (self.hints.len(), None);
-            for index in 0..premises.len() {
-                // Passes alternate in direction, because premises tend to come in order or in reverse.
-                let (clause, id) = match premises[if backward { premises.len() - 1 - index } else { index }] {
-                    Premise::Clause(clause) => (view.arena.lits(clause), view.arena.id(clause)),
-                    Premise::Lemma(lemma) => {
-                        let (range, id) = self.lemmas[lemma as usize].clone();
-                        (&lemma_lits[range], id)
-                    }
-                };
-                if clause.iter().any(|&lit| self.is_false[!lit] || view.trail.fixed_value(lit) > 0) {
-                    continue;
-                }
-                let mut open =
-                    clause.iter().filter(|&&lit| !self.is_false[lit] && view.trail.fixed_value(lit) == 0);
-                let unit = open.next().copied();
-                if open.next().is_some() {
-                    split = split.or(unit);
-                    continue;
-                }
-                for &lit in clause {
-                    if !self.is_false[lit] && Some(lit) != unit {
-                        self.falsify(lit);
-                        self.hint_unit(view, lit);
-                    }
-                }
-                self.hints.push(Hint::unit(id));
-                match unit {
-                    Some(unit) => self.falsify(!unit),
-                    None => break 'passes Ok(()),
-                }
-            }
-            if self.hints.len() == before {
-                break Err(split);
-            }
-            backward = !backward;
-        };
+        // Passes alternate in direction, because premises tend to come in order or in reverse.
+        let mut progress = Progress::Propagated;
+        let mut is_forward = true;
+        while progress == Progress::Propagated {
+            progress = if is_forward {
+                self.pass(view, premises.iter(), &lemma_lits)
+            } else {
+                self.pass(view, premises.iter().rev(), &lemma_lits)
+            };
+            is_forward = !is_forward;
+        }
         self.lemma_lits = lemma_lits;
-        result
+        progress
+    }
+
+    /// Looks at each premise once, and makes a hint of each that is unit or false.
+    fn pass<'a>(
+        &mut self,
+        view: View<'_>,
+        premises: impl Iterator<Item = &'a Premise>,
+        lemma_lits: &[Lit],
+    ) -> Progress {
+        let hints_before = self.hints.len();
+        let mut split = None;
+        for &premise in premises {
+            let (clause, id) = match premise {
+                Premise::Clause(clause) => (view.arena.lits(clause), view.arena.id(clause)),
+                Premise::Lemma(lemma) => {
+                    let (range, id) = self.lemmas[lemma as usize].clone();
+                    (&lemma_lits[range], id)
+                }
+            };
+            let is_true = |&lit: &Lit| self.is_false[!lit] || view.trail.fixed_value(lit) > 0;
+            if clause.iter().any(is_true) {
+                continue;
+            }
+            let is_open = |&lit: &Lit| !self.is_false[lit] && view.trail.fixed_value(lit) == 0;
+            let mut open = clause.iter().copied().filter(is_open);
+            match (open.next(), open.next()) {
+                (None, _) => {
+                    self.hint_premise(view, clause, id);
+                    return Progress::Conflict;
+                }
+                (Some(unit), None) => {
+                    self.hint_premise(view, clause, id);
+                    self.falsify(!unit);
+                }
+                (Some(first), Some(_)) => split = split.or(Some(first)),
+            }
+        }
+        if self.hints.len() > hints_before { Progress::Propagated } else { Progress::Stalled(split) }
+    }
+
+    /// Hints at a premise, after the units that make literals of it false.
+    fn hint_premise(&mut self, view: View<'_>, clause: &[Lit], id: ClauseId) {
+        for &lit in clause {
+            if !self.is_false[lit] && view.trail.fixed_value(lit) < 0 {
+                self.falsify(lit);
+                self.hint_unit(view, lit);
+            }
+        }
+        self.hints.push(Hint::unit(id));
     }
 
     /// Proves the clause by DPLL on the premises: where propagation stalls, a lemma settles one value of a
@@ -373,7 +402,7 @@ impl Proof {
     fn split_cases(&mut self, view: View<'_>, lits: &[Lit], premises: &[Premise]) -> ClauseId {
         let (keep, mut premises) = (self.lemmas.len(), premises.to_vec());
         while self.is_on()
-            && let Err(split) = self.propagate(view, lits, &premises)
+            && let Progress::Stalled(split) = self.propagate(view, lits, &premises)
         {
             match split {
                 Some(split) => {

@@ -33,7 +33,8 @@ impl Formula {
     #[inline]
     pub fn propagate_ignoring(&mut self, ignored: ClauseRef) -> Option<ClauseRef> {
         debug_assert!(self.attached);
-        let (assigned, propagated) = (self.trail.len(), self.trail.propagated());
+        let assigned = self.trail.len();
+        let propagated = self.trail.propagated();
         let run = propagate(&mut self.trail, &mut self.watches, &mut self.arena, ignored);
         self.counters.ticks += run.ticks;
         self.counters.propagations += (self.trail.propagated() - propagated) as u64;
@@ -70,10 +71,12 @@ impl Formula {
     pub fn watch_highest(&mut self, clause: ClauseRef) {
         for target in 0..2 {
             let lits = self.arena.lits_mut(clause);
-            let higher = |best: usize, next: usize| {
-                if self.trail.level_of(lits[next]) > self.trail.level_of(lits[best]) { next } else { best }
-            };
-            let highest = (target..lits.len()).fold(target, higher);
+            let mut highest = target;
+            for next in target + 1..lits.len() {
+                if self.trail.level_of(lits[next]) > self.trail.level_of(lits[highest]) {
+                    highest = next;
+                }
+            }
             lits.swap(target, highest);
             if highest >= 2 {
                 self.watches.remove(lits[highest], clause);
@@ -86,6 +89,38 @@ impl Formula {
 /// How many watches are sifted at a time.
 const BATCH: usize = 64;
 
+/// Positions in the pool of watches. Indexing wraps round, which spares the check of bounds.
+struct Positions([u32; BATCH]);
+
+impl Positions {
+    #[inline(always)]
+    fn get(&self, index: usize) -> usize {
+        self.0[index % BATCH] as usize
+    }
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, position: usize) {
+        self.0[index % BATCH] = position as u32;
+    }
+}
+
+/// What becomes of a watch whose clause is visited.
+enum Visit {
+    Stays,
+    /// It is no longer wanted in its list.
+    Leaves,
+    /// Its clause is false.
+    Conflict,
+}
+
+struct Propagator<'a> {
+    trail: &'a mut Trail,
+    watches: &'a mut Lists,
+    arena: &'a mut Arena,
+    ignored: ClauseRef,
+    ticks: u64,
+}
+
 #[inline(never)]
 pub(super) fn propagate(
     trail: &mut Trail,
@@ -93,96 +128,154 @@ pub(super) fn propagate(
     arena: &mut Arena,
     ignored: ClauseRef,
 ) -> Run {
+    let mut propagator = Propagator { trail, watches, arena, ignored, ticks: 0 };
+    let mut positions = Positions([0; BATCH]);
     let mut run = Run::default();
-    let mut unblocked = [0u32; BATCH];
-    while let Some(lit) = trail.next_to_propagate() {
-        let (falsified, level) = (!lit, trail.level_of(lit));
+    while let Some(lit) = propagator.trail.next_to_propagate() {
+        let level = propagator.trail.level_of(lit);
         run.assigned_at_root |= level == 0;
-        let Range { start: mut next, mut end } = watches.range(falsified);
-        run.ticks += 1 + ((end - next) / PER_LINE) as u64;
-        while next < end {
-            // Whether a blocker is true cannot be predicted, so the others are picked out without a branch.
-            let mut count = 0;
-            let batch = next..end.min(next + BATCH);
-            next = batch.end;
-            for index in batch {
-                let watch = watches.at(index);
-                let open = !trail.is_true(watch.blocker);
-                unblocked[count % BATCH] = index as u32;
-                count += usize::from(open);
-                arena.prefetch(select_unpredictable(
-                    open & !watch.is_binary(),
-                    watch.clause(),
-                    ClauseRef::from_bits(0),
-                ));
-            }
-            let mut moved = 0;
-            for position in 0..count {
-                let index = unblocked[position % BATCH] as usize;
-                let watch = watches.at(index);
-                let clause = watch.clause();
-                if watch.is_binary() {
-                    let value = trail.value(watch.blocker);
-                    if value == 0 {
-                        trail.assign(watch.blocker, level, Watch::new(falsified, clause, true));
-                        watches.prefetch(!watch.blocker);
-                        run.ticks += 1;
-                    } else if value < 0 {
-                        run.conflict = Some(clause);
-                        break;
-                    }
-                    continue;
-                }
-                run.ticks += 1;
-                let other = falsified.other(arena.lit(clause, 0), arena.lit(clause, 1));
-                let other_value = trail.value(other);
-                if other_value > 0 {
-                    watches.set(index, Watch::new(other, clause, false));
-                } else if arena.is_garbage(clause) {
-                    unblocked[moved % BATCH] = index as u32;
-                    moved += 1;
-                } else if let Some((place, replacement)) = find_replacement(trail, arena, clause) {
-                    arena.set_position(clause, place);
-                    if trail.is_true(replacement) {
-                        watches.set(index, Watch::new(replacement, clause, false));
-                        continue;
-                    }
-                    arena.set_lit(clause, 0, other);
-                    arena.set_lit(clause, 1, replacement);
-                    arena.set_lit(clause, place, falsified);
-                    watches.push(replacement, Watch::new(other, clause, false));
-                    unblocked[moved % BATCH] = index as u32;
-                    moved += 1;
-                    run.ticks += 1;
-                } else if clause == ignored {
-                } else if other_value < 0 {
-                    run.conflict = Some(clause);
-                    break;
-                } else {
-                    let level = if level == trail.level() {
-                        level
-                    } else {
-                        highest_level(trail, arena.lits(clause), other)
-                    };
-                    trail.assign(other, level, Watch::new(falsified, clause, false));
-                    watches.prefetch(!other);
-                    run.ticks += 1 + arena.size(clause) as u64 / 64;
-                }
-            }
-            // Close the holes from the end of the batch, and the batch's own gap from the end of the list.
-            for position in (0..moved).rev() {
-                next -= 1;
-                end -= 1;
-                watches.set(unblocked[position % BATCH] as usize, watches.at(next));
-                watches.set(next, watches.at(end));
-            }
-            watches.set_end(falsified, end);
-            if run.conflict.is_some() {
-                return run;
-            }
+        if let Some(conflict) = propagator.visit_list(!lit, level, &mut positions) {
+            run.conflict = Some(conflict);
+            break;
         }
     }
+    run.ticks = propagator.ticks;
     run
+}
+
+impl Propagator<'_> {
+    /// Visits the clauses that watch `falsified`, which became false on `level`, until one of them is false.
+    #[inline(always)]
+    fn visit_list(&mut self, falsified: Lit, level: u32, positions: &mut Positions) -> Option<ClauseRef> {
+        let mut rest = self.watches.range(falsified);
+        self.ticks += 1 + ((rest.end - rest.start) / PER_LINE) as u64;
+        while rest.start < rest.end {
+            let batch = rest.start..rest.end.min(rest.start + BATCH);
+            rest.start = batch.end;
+            let unblocked = self.sift(batch, positions);
+
+            let mut conflict = None;
+            let mut holes = 0;
+            for index in 0..unblocked {
+                let position = positions.get(index);
+                let watch = self.watches.at(position);
+                let visit = if watch.is_binary() {
+                    self.visit_binary(watch, falsified, level)
+                } else {
+                    self.visit_long(watch.clause(), position, falsified, level)
+                };
+                match visit {
+                    Visit::Stays => {}
+                    Visit::Leaves => {
+                        positions.set(holes, position);
+                        holes += 1;
+                    }
+                    Visit::Conflict => {
+                        conflict = Some(watch.clause());
+                        break;
+                    }
+                }
+            }
+            self.close_holes(positions, holes, &mut rest);
+            self.watches.set_end(falsified, rest.end);
+            if conflict.is_some() {
+                return conflict;
+            }
+        }
+        None
+    }
+
+    /// Lists the watches of `batch` whose blockers are not true, prefetches their clauses, and returns their number.
+    /// Whether a blocker is true cannot be predicted, so this has no branch.
+    #[inline(always)]
+    fn sift(&self, batch: Range<usize>, unblocked: &mut Positions) -> usize {
+        let mut count = 0;
+        for position in batch {
+            let watch = self.watches.at(position);
+            let is_unblocked = !self.trail.is_true(watch.blocker);
+            // A blocked watch is overwritten by the next.
+            unblocked.set(count, position);
+            count += usize::from(is_unblocked);
+            let will_be_read = is_unblocked & !watch.is_binary();
+            self.arena.prefetch(select_unpredictable(will_be_read, watch.clause(), ClauseRef::from_bits(0)));
+        }
+        count
+    }
+
+    /// The blocker of a binary clause is its other literal, so the clause itself is never read.
+    #[inline(always)]
+    fn visit_binary(&mut self, watch: Watch, falsified: Lit, level: u32) -> Visit {
+        let value = self.trail.value(watch.blocker);
+        if value == 0 {
+            self.assign(watch.blocker, level, Watch::new(falsified, watch.clause(), true));
+        } else if value < 0 {
+            return Visit::Conflict;
+        }
+        Visit::Stays
+    }
+
+    /// Visits a clause of three or more literals, whose first two are watched. Its watch is at `position`.
+    #[inline(always)]
+    fn visit_long(&mut self, clause: ClauseRef, position: usize, falsified: Lit, level: u32) -> Visit {
+        self.ticks += 1;
+        let other = falsified.other(self.arena.lit(clause, 0), self.arena.lit(clause, 1));
+        let other_value = self.trail.value(other);
+        if other_value > 0 {
+            self.watches.set(position, Watch::new(other, clause, false));
+            return Visit::Stays;
+        }
+        if self.arena.is_garbage(clause) {
+            return Visit::Leaves;
+        }
+
+        if let Some((place, replacement)) = find_replacement(self.trail, self.arena, clause) {
+            self.arena.set_position(clause, place);
+            if self.trail.is_true(replacement) {
+                self.watches.set(position, Watch::new(replacement, clause, false));
+                return Visit::Stays;
+            }
+            self.arena.set_lit(clause, 0, other);
+            self.arena.set_lit(clause, 1, replacement);
+            self.arena.set_lit(clause, place, falsified);
+            self.watches.push(replacement, Watch::new(other, clause, false));
+            self.ticks += 1;
+            return Visit::Leaves;
+        }
+
+        // Every literal but `other` is false.
+        if clause == self.ignored {
+            return Visit::Stays;
+        }
+        if other_value < 0 {
+            return Visit::Conflict;
+        }
+        // After chronological backtracking, the rest of the clause may have become false on different lower levels.
+        let is_current = level == self.trail.level();
+        let level =
+            if is_current { level } else { highest_level(self.trail, self.arena.lits(clause), other) };
+        self.assign(other, level, Watch::new(falsified, clause, false));
+        self.ticks += self.arena.size(clause) as u64 / 64;
+        Visit::Stays
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, lit: Lit, level: u32, reason: Watch) {
+        self.trail.assign(lit, level, reason);
+        self.watches.prefetch(!lit);
+        self.ticks += 1;
+    }
+
+    /// Fills each hole with the last watch of the batch, and the place of that with the last watch of the list. `rest`
+    /// is the part of the list that has not been visited.
+    #[inline(always)]
+    fn close_holes(&mut self, holes: &Positions, count: usize, rest: &mut Range<usize>) {
+        for index in (0..count).rev() {
+            rest.start -= 1;
+            rest.end -= 1;
+            self.watches.set(holes.get(index), self.watches.at(rest.start));
+            self.watches.set(rest.start, self.watches.at(rest.end));
+        }
+    }
 }
 
 /// An unwatched literal that is not false. The search goes round from where the last one ended, which keeps
@@ -205,5 +298,6 @@ fn find_replacement(trail: &Trail, arena: &Arena, clause: ClauseRef) -> Option<(
 
 #[inline]
 fn highest_level(trail: &Trail, lits: &[Lit], implied: Lit) -> u32 {
-    lits.iter().filter(|&&lit| lit != implied).fold(0, |level, &lit| level.max(trail.level_of(lit)))
+    let others = lits.iter().filter(|&&lit| lit != implied);
+    others.map(|&lit| trail.level_of(lit)).max().unwrap_or(0)
 }

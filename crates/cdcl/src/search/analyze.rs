@@ -4,7 +4,7 @@
 //! Each step is a resolution, so the learned clause is implied. When a resolvent subsumes the reason that it came
 //! from, that reason is strengthened on the fly (Han and Somenzi, 2009; Hamadi, Jabbour and Saïs, 2009).
 //!
-//! Invariant: the resolvent is the seen literals of lower levels, in `clause`, and the seen literals of the
+//! Invariant: the resolvent is the seen literals of lower levels, in `clause`, and the `open` seen literals of the
 //! conflict level that the walk down the trail has not passed. All are false.
 
 use super::minimize::Minimizer;
@@ -25,12 +25,11 @@ pub struct Analyzer {
     analyzed: Vec<Var>,
     /// The learned clause: the asserted literal, then the others from the highest level down.
     clause: Vec<Lit>,
+    open: usize,
     /// The variables resolved on, in order.
     resolved: Vec<Var>,
     minimizer: Minimizer,
-    /// When each level was last counted towards a glue.
-    level_stamps: Table<u32, u64>,
-    stamp: u64,
+    levels: LevelCounter,
     reason_side: Backoff,
 }
 
@@ -42,6 +41,40 @@ pub struct Analysis {
     pub is_source: bool,
     /// The number of levels in the clause, apart from the conflict level.
     pub glue: u32,
+}
+
+/// The last clause in the arena that equalled the resolvent, and the resolution steps since.
+struct Source {
+    clause: ClauseRef,
+    steps: usize,
+}
+
+/// Counts the different decision levels in a clause.
+#[derive(Clone, Default)]
+struct LevelCounter {
+    /// The count in which each level was last met.
+    stamps: Table<u32, u64>,
+    stamp: u64,
+}
+
+impl LevelCounter {
+    fn make_room(&mut self, highest: u32) {
+        if self.stamps.len() <= highest as usize {
+            self.stamps.resize(highest as usize + 1, 0);
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, trail: &Trail, lits: &[Lit]) -> u32 {
+        self.stamp += 1;
+        let mut count = 0;
+        for &lit in lits {
+            let level = trail.level_of(lit);
+            count += u32::from(self.stamps[level] != self.stamp);
+            self.stamps[level] = self.stamp;
+        }
+        count
+    }
 }
 
 impl Analyzer {
@@ -72,69 +105,104 @@ impl Analyzer {
         options: &Options,
     ) -> Analysis {
         self.reset();
-        let level = formula.trail.level();
-        if self.level_stamps.len() <= level as usize {
-            self.level_stamps.resize(level as usize + 1, 0);
-        }
+        self.levels.make_room(formula.trail.level());
+        // The place of the asserted literal.
         self.clause.push(Lit::NONE);
         self.note_use(formula, conflict, uses);
-        let mut open = self.see(&formula.trail, formula.arena.lits(conflict)).0;
-        let (mut source, mut steps) = (conflict, 0);
+        self.see(&formula.trail, formula.arena.lits(conflict));
+
+        let mut source = Source { clause: conflict, steps: 0 };
         let mut position = formula.trail.len();
-        loop {
-            let lit = self.next_seen(&formula.trail, &mut position);
-            if open == 1 {
-                self.clause[0] = !lit;
-                break;
-            }
-            let assignment = *formula.trail.assignment(lit.var());
-            let source_size = open + self.clause.len() - 1;
-            let (opened, size) = self.see(&formula.trail, assignment.antecedents(&formula.arena));
-            open = open + opened - 1;
-            steps += 1;
-            self.resolved.push(lit.var());
-            if !assignment.reason.is_binary() {
-                let (reason, resolvent_size) = (assignment.reason.clause(), open + self.clause.len() - 1);
-                self.note_use(formula, reason, uses);
-                if resolvent_size < size && resolvent_size > 1 && options.on_the_fly && options.learn {
-                    let subsumes_source = steps == 1 && resolvent_size < source_size;
-                    strengthen_reason(formula, reason, lit, source, subsumes_source);
-                    (source, steps) = (reason, 0);
-                }
-            }
+        let mut latest = self.next_seen(&formula.trail, &mut position);
+        while self.open > 1 {
+            self.resolve(formula, latest, &mut source, uses, options);
+            latest = self.next_seen(&formula.trail, &mut position);
         }
-        let size = self.clause.len();
+        // The one literal that is left on this level is the first unique implication point.
+        self.clause[0] = !latest;
+
+        let full_size = self.clause.len();
         let glue = self.minimizer.minimize(formula, &mut self.clause, options);
-        Analysis { source, is_source: steps == 0 && size == self.clause.len(), glue }
+        let is_source = source.steps == 0 && self.clause.len() == full_size;
+        Analysis { source: source.clause, is_source, glue }
+    }
+
+    /// Replaces the negation of `pivot` in the resolvent by the other literals of its reason.
+    #[inline(always)]
+    fn resolve(
+        &mut self,
+        formula: &mut Formula,
+        pivot: Lit,
+        source: &mut Source,
+        uses: &mut GlueUse,
+        options: &Options,
+    ) {
+        let assignment = *formula.trail.assignment(pivot.var());
+        let size_before = self.resolvent_size();
+        let reason_size = self.see(&formula.trail, assignment.antecedents(&formula.arena));
+        self.open -= 1;
+        self.resolved.push(pivot.var());
+        source.steps += 1;
+        if assignment.reason.is_binary() {
+            return;
+        }
+
+        let reason = assignment.reason.clause();
+        self.note_use(formula, reason, uses);
+        let size = self.resolvent_size();
+        let subsumes_reason = 1 < size && size < reason_size;
+        if subsumes_reason && options.on_the_fly && options.learn {
+            let subsumes_source = source.steps == 1 && size < size_before;
+            strengthen_reason(formula, reason, pivot, source.clause, subsumes_source);
+            *source = Source { clause: reason, steps: 0 };
+        }
+    }
+
+    #[inline(always)]
+    fn resolvent_size(&self) -> usize {
+        self.open + self.clause.len() - 1
     }
 
     /// Forgets the last analysis. Must be called before variables are renamed.
     pub fn reset(&mut self) {
-        self.analyzed.drain(..).for_each(|var| self.seen[var] = false);
+        self.unsee_from(0);
         self.clause.clear();
         self.resolved.clear();
+        self.open = 0;
     }
 
-    /// Adds literals to the resolvent. Returns how many are new on the current level, and how many are not fixed.
+    fn unsee_from(&mut self, first: usize) {
+        for var in self.analyzed.drain(first..) {
+            self.seen[var] = false;
+        }
+    }
+
+    /// Adds literals to the resolvent, but for those at level 0. Returns how many of them it has now.
     #[inline(always)]
-    fn see(&mut self, trail: &Trail, lits: &[Lit]) -> (usize, usize) {
-        let (mut opened, mut size) = (0, lits.len());
+    fn see(&mut self, trail: &Trail, lits: &[Lit]) -> usize {
+        let (mut opened, mut fixed) = (0, 0);
         for &lit in lits {
             if self.seen[lit.var()] {
                 continue;
             }
             let level = trail.level_of(lit);
             if level == 0 {
-                size -= 1;
+                fixed += 1;
                 continue;
             }
             self.seen[lit.var()] = true;
             self.analyzed.push(lit.var());
-            if level == trail.level() { opened += 1 } else { self.clause.push(lit) }
+            if level == trail.level() {
+                opened += 1;
+            } else {
+                self.clause.push(lit);
+            }
         }
-        (opened, size)
+        self.open += opened;
+        lits.len() - fixed
     }
 
+    /// Walks down the trail to the next literal of the current level whose negation is in the resolvent.
     #[inline(always)]
     fn next_seen(&self, trail: &Trail, position: &mut usize) -> Lit {
         loop {
@@ -154,15 +222,8 @@ impl Analyzer {
             return;
         }
         formula.arena.set_idle(clause, 0);
-        let old = formula.arena.glue(clause);
-        if old > 1 {
-            self.stamp += 1;
-            let mut levels = 0;
-            for &lit in formula.arena.lits(clause) {
-                let stamp = &mut self.level_stamps[formula.trail.level_of(lit)];
-                levels += u32::from(*stamp != self.stamp);
-                *stamp = self.stamp;
-            }
+        if formula.arena.glue(clause) > 1 {
+            let levels = self.levels.count(&formula.trail, formula.arena.lits(clause));
             formula.arena.lower_glue(clause, levels);
         }
         uses.record(formula.arena.glue(clause));
@@ -180,7 +241,9 @@ impl Analyzer {
             if assignment.is_decision() || self.analyzed.len() > limit {
                 continue;
             }
-            formula.counters.ticks += u64::from(!assignment.reason.is_binary());
+            if !assignment.reason.is_binary() {
+                formula.counters.ticks += 1;
+            }
             for &other in assignment.antecedents(&formula.arena) {
                 if !self.seen[other.var()] && formula.trail.level_of(other) > 0 {
                     self.seen[other.var()] = true;
@@ -188,9 +251,10 @@ impl Analyzer {
                 }
             }
         }
-        self.reason_side.record(self.analyzed.len() <= limit);
-        if self.analyzed.len() > limit {
-            self.analyzed.drain(before..).for_each(|var| self.seen[var] = false);
+        let is_within_limit = self.analyzed.len() <= limit;
+        self.reason_side.record(is_within_limit);
+        if !is_within_limit {
+            self.unsee_from(before);
         }
         formula.counters.reason_side_bumps += (self.analyzed.len() - before) as u64;
     }
@@ -198,8 +262,10 @@ impl Analyzer {
     /// The decisions that make `lit` false, which are assumptions. Takes time in the reasons that it reads.
     pub fn decisions_against(&mut self, formula: &Formula, lit: Lit) -> Vec<Lit> {
         self.reset();
-        let (trail, mut decisions, mut next) = (&formula.trail, Vec::new(), 0);
+        let trail = &formula.trail;
         self.see(trail, &[lit]);
+        let mut decisions = Vec::new();
+        let mut next = 0;
         while let Some(&var) = self.analyzed.get(next) {
             next += 1;
             let assignment = trail.assignment(var);

@@ -5,6 +5,7 @@
 //!
 //! Invariant: while level `n` exists and there are at least `n` assumptions, the first `n` of them are true.
 
+mod agenda;
 mod analyze;
 mod average;
 mod import;
@@ -26,13 +27,14 @@ pub use reduce::Tiers;
 pub use vmtf::Vmtf;
 
 use crate::control::Control;
-use crate::formula::{Because, Flag, Formula};
+use crate::formula::{Because, ClauseRef, Flag, Formula};
 use crate::lit::{Lit, Renaming, Var};
 use crate::options::{Modes, Options};
+use agenda::{Agenda, NEVER, Slice, Stopwatch};
 use analyze::Analyzer;
 use average::Average;
 use backjump_core::{Model, Random, Step};
-use mode::Mode;
+use mode::{ByMode, Mode};
 use narrate::Narrator;
 use order::Order;
 use phases::Phases;
@@ -79,11 +81,12 @@ pub struct Search {
     narrator: Narrator,
     pub on_learn: LearnCallback,
     random: Random,
-    /// In focused and in stable mode.
-    glue_use: [GlueUse; 2],
-    decision_rate: [Average; 2],
-    /// The decision count at the last conflict, and the conflict count at the last reduction.
+    glue_use: ByMode<GlueUse>,
+    /// The decisions per conflict.
+    decision_rate: ByMode<Average>,
+    /// The decision count at the last conflict.
     decisions: u64,
+    /// The conflict count at the last reduction.
     reduced: u64,
     /// The ticks of the search itself, without walks and simplification.
     ticks: u64,
@@ -104,20 +107,13 @@ impl Default for Search {
             on_learn: LearnCallback::default(),
             random: Random::new(0),
             glue_use: Default::default(),
-            decision_rate: [Average::over(100_000), Average::over(100_000)],
+            decision_rate: ByMode { focused: Average::over(100_000), stable: Average::over(100_000) },
             decisions: 0,
             reduced: 0,
             ticks: 0,
             cleaned: 0,
         }
     }
-}
-
-/// The conflict counts, and for a mode also the search ticks, at which something is next due.
-struct Agenda {
-    reduce: u64,
-    rephase: u64,
-    switch_mode: (u64, u64),
 }
 
 impl Search {
@@ -132,7 +128,11 @@ impl Search {
 
     /// The tiers of learned clauses in focused mode, whose glue is the more telling, if that mode is used.
     pub fn tiers(&self, options: &Options) -> Tiers {
-        self.glue_use[usize::from(options.mode == Modes::Stable)].tiers()
+        if options.mode == Modes::Stable {
+            self.glue_use.stable.tiers()
+        } else {
+            self.glue_use.focused.tiers()
+        }
     }
 
     /// Adopts new options.
@@ -191,8 +191,10 @@ impl Search {
 
     /// Propagates at level 0. False if the formula is refuted.
     pub fn propagate_units(&mut self, formula: &mut Formula, call: &mut Call<'_, '_>) -> bool {
-        if !formula.is_refuted() {
-            self.propagate(formula, call);
+        if !formula.is_refuted()
+            && let Some(conflict) = self.propagate(formula, call)
+        {
+            self.resolve_conflict(formula, conflict, call);
         }
         !formula.is_refuted()
     }
@@ -213,41 +215,52 @@ impl Search {
     /// Searches until there is an answer, or the search's ticks reach `until`.
     pub fn run(&mut self, formula: &mut Formula, until: u64, call: &mut Call<'_, '_>) -> Pause {
         let mut agenda = self.agenda(formula, call.options);
-        // A slice learns at least one clause, so that even the shortest ones make progress.
-        let (mut clock, first_conflict) = (formula.counters.ticks, formula.counters.conflicts);
+        let mut stopwatch = Stopwatch::start(formula);
+        let slice = Slice::begin(formula, call.until, call.options);
         loop {
-            let consistent = self.propagate(formula, call);
-            self.ticks += formula.counters.ticks - std::mem::replace(&mut clock, formula.counters.ticks);
-            let conflicts = formula.counters.conflicts;
+            let conflict = self.propagate(formula, call);
+            if let Some(conflict) = conflict {
+                self.resolve_conflict(formula, conflict, call);
+            }
+            self.ticks += stopwatch.lap(formula);
+
             if formula.is_refuted() {
                 return Pause::Refuted;
-            } else if consistent && formula.trail.is_complete() && self.assumed(formula, call) {
+            }
+            if conflict.is_none() && formula.trail.is_complete() && self.has_assumed_all(formula, call) {
                 return Pause::Satisfied;
-            } else if call.control.stopped_searching(formula) {
+            }
+            if call.control.stopped_searching(formula) {
                 return Pause::Stopped;
-            } else if !consistent {
-            } else if formula.trail.level() == 0 && self.should_clean(formula, call.options) {
+            }
+            if conflict.is_some() {
+                continue;
+            }
+
+            if formula.trail.level() == 0 && self.should_clean(formula, call.options) {
                 return Pause::Dirty;
-            } else if conflicts >= agenda.reduce {
+            } else if agenda.should_reduce(formula) {
                 if self.reduce(formula, call) {
                     return Pause::Dirty;
                 }
                 agenda = self.agenda(formula, call.options);
             } else if self.ticks >= until {
                 return Pause::OutOfTicks;
-            } else if !self.assumed(formula, call) {
+            } else if !self.has_assumed_all(formula, call) {
                 if let Some(failed) = self.assume(formula, call) {
                     return Pause::Failed(failed);
                 }
-            } else if conflicts >= agenda.switch_mode.0 || self.ticks > agenda.switch_mode.1 {
+            } else if agenda.should_switch_mode(formula, self.ticks) {
                 self.switch_mode(formula, call);
                 agenda = self.agenda(formula, call.options);
-            } else if self.restarts.is_due(conflicts, call.options) {
+            } else if self.restarts.is_due(formula.counters.conflicts, call.options) {
                 self.restart(formula, call);
-            } else if conflicts >= agenda.rephase {
+            } else if agenda.should_rephase(formula) {
                 self.rephase(formula, call);
-                (agenda, clock) = (self.agenda(formula, call.options), formula.counters.ticks);
-            } else if clock >= call.until && conflicts > first_conflict && call.options.learn {
+                agenda = self.agenda(formula, call.options);
+                // A walk's ticks are not the search's.
+                stopwatch = Stopwatch::start(formula);
+            } else if slice.is_over(formula) {
                 return Pause::EndOfSlice;
             } else {
                 self.decide(formula, call);
@@ -256,26 +269,23 @@ impl Search {
     }
 
     fn agenda(&self, formula: &Formula, options: &Options) -> Agenda {
-        let (reduces, rephases) =
-            (options.reduce || !options.learn, options.rephase && self.mode.is_stable());
-        Agenda {
-            reduce: if reduces {
-                self.reduced + reduce::interval(formula.counters.reductions, options)
-            } else {
-                u64::MAX
-            },
-            rephase: if rephases { self.rephaser.due_at(formula, options) } else { u64::MAX },
-            switch_mode: self.mode.end(options),
+        let mut agenda = Agenda { reduce: NEVER, rephase: NEVER, switch_mode: self.mode.end(options) };
+        if options.reduce || !options.learn {
+            agenda.reduce = self.reduced + reduce::interval(formula.counters.reductions, options);
         }
+        if options.rephase && self.mode.is_stable() {
+            agenda.rephase = self.rephaser.due_at(formula, options);
+        }
+        agenda
     }
 
-    /// Propagates, and resolves the conflict if there is one. True if there was none.
+    /// Propagates, and returns a clause that is false if it finds one.
     #[inline]
-    fn propagate(&mut self, formula: &mut Formula, call: &mut Call<'_, '_>) -> bool {
+    fn propagate(&mut self, formula: &mut Formula, call: &mut Call<'_, '_>) -> Option<ClauseRef> {
         self.narrator.assignments(formula, false, call.control.observer);
         let conflict = formula.propagate();
         self.narrator.assignments(formula, true, call.control.observer);
-        conflict.map(|conflict| self.resolve_conflict(formula, conflict, call)).is_none()
+        conflict
     }
 
     #[inline]
@@ -293,7 +303,7 @@ impl Search {
     }
 
     #[inline]
-    fn assumed(&self, formula: &Formula, call: &Call<'_, '_>) -> bool {
+    fn has_assumed_all(&self, formula: &Formula, call: &Call<'_, '_>) -> bool {
         formula.trail.level() as usize >= call.assumptions.len()
     }
 
@@ -359,7 +369,7 @@ impl Search {
     /// Forgets learned clauses. True if fixed variables should be removed, which frees their room too.
     fn reduce(&mut self, formula: &mut Formula, call: &mut Call<'_, '_>) -> bool {
         let _span = tracing::debug_span!("reduce").entered();
-        let tiers = self.glue_use[usize::from(self.mode.is_stable())].tiers();
+        let tiers = self.glue_use[&self.mode].tiers();
         let forgotten = reduce::reduce(formula, tiers, call.options);
         self.reduced = formula.counters.conflicts;
         self.narrator.step(Step::Forget(forgotten), call.control.observer);

@@ -4,15 +4,16 @@
 //!
 //! Invariant: a stable phase gets as many ticks as the focused phase before it took.
 
+use super::agenda::{Moment, NEVER};
 use crate::options::{Modes, Options};
 use crate::schedule::scaled;
+use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Debug, Default)]
 pub struct Mode {
     stable: bool,
     switches: u64,
-    /// The conflict count and the search ticks when this phase began.
-    began: (u64, u64),
+    began: Moment,
     /// The ticks that the previous phase took.
     allowance: u64,
 }
@@ -29,21 +30,47 @@ impl Mode {
     }
 
     /// The conflict count and the search ticks, either of which ends this phase.
-    pub fn end(&self, options: &Options) -> (u64, u64) {
+    pub fn end(&self, options: &Options) -> Moment {
+        let never = Moment { conflicts: NEVER, ticks: NEVER };
         match (options.mode, self.stable) {
-            (Modes::Alternate, true) => (u64::MAX, self.began.1 + self.allowance),
+            (Modes::Alternate, true) => Moment { ticks: self.began.ticks + self.allowance, ..never },
             (Modes::Alternate, false) => {
-                (self.began.0 + scaled(options.mode_interval, self.round() + 1, 4), u64::MAX)
+                let length = scaled(options.mode_interval, self.round() + 1, 4);
+                Moment { conflicts: self.began.conflicts + length, ..never }
             }
-            (Modes::Stable, true) | (Modes::Focused, false) => (u64::MAX, u64::MAX),
-            _ => (0, 0),
+            (Modes::Stable, true) | (Modes::Focused, false) => never,
+            // The options ask for the other mode.
+            _ => Moment { conflicts: 0, ticks: 0 },
         }
     }
 
     pub fn switch(&mut self, conflicts: u64, ticks: u64) {
-        self.allowance = ticks - self.began.1;
-        self.began = (conflicts, ticks);
+        self.allowance = ticks - self.began.ticks;
+        self.began = Moment { conflicts, ticks };
         self.stable = !self.stable;
         self.switches += 1;
+    }
+}
+
+/// Something that each mode keeps for itself.
+#[derive(Clone, Default)]
+pub struct ByMode<T> {
+    pub focused: T,
+    pub stable: T,
+}
+
+impl<T> Index<&Mode> for ByMode<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, mode: &Mode) -> &T {
+        if mode.stable { &self.stable } else { &self.focused }
+    }
+}
+
+impl<T> IndexMut<&Mode> for ByMode<T> {
+    #[inline]
+    fn index_mut(&mut self, mode: &Mode) -> &mut T {
+        if mode.stable { &mut self.stable } else { &mut self.focused }
     }
 }

@@ -24,7 +24,10 @@ impl Default for GlueUse {
 
 /// The highest glue of the first tier and of the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Tiers(pub u32, pub u32);
+pub struct Tiers {
+    pub first: u32,
+    pub second: u32,
+}
 
 impl GlueUse {
     #[inline]
@@ -35,11 +38,18 @@ impl GlueUse {
     /// The first tier covers half of all uses, and the first two cover nine tenths.
     pub fn tiers(&self) -> Tiers {
         let total: u64 = self.0.iter().sum();
+        if total == 0 {
+            return Tiers { first: 2, second: 6 };
+        }
         let covering = |percent: u64| {
-            let sums = self.0.iter().scan(0, |sum, uses| Some(std::mem::replace(sum, *sum + uses) + uses));
-            sums.take_while(|sum| sum * 100 < total * percent).count() as u32
+            let (mut glue, mut covered) = (0, self.0[0]);
+            while covered * 100 < total * percent {
+                glue += 1;
+                covered += self.0[glue];
+            }
+            glue as u32
         };
-        if total == 0 { Tiers(2, 6) } else { Tiers(covering(50), covering(90)) }
+        Tiers { first: covering(50), second: covering(90) }
     }
 }
 
@@ -60,10 +70,13 @@ pub fn reduce(formula: &mut Formula, tiers: Tiers, options: &Options) -> usize {
         let (glue, idle) = (arena.glue(clause), arena.idle(clause));
         arena.set_idle(clause, idle + 1);
         if formula.trail.implied_by(clause, arena.lits(clause)).is_some() {
-        } else if arena.is_ephemeral(clause) {
+            continue;
+        }
+        let is_protected = glue <= tiers.first && idle < MAX_IDLE || glue <= tiers.second && idle <= 1;
+        if arena.is_ephemeral(clause) {
             formula.delete(clause);
             forgotten += 1;
-        } else if options.reduce && !(glue <= tiers.0 && idle < MAX_IDLE || glue <= tiers.1 && idle <= 1) {
+        } else if options.reduce && !is_protected {
             candidates.push((Reverse((glue, arena.size(clause) as u32)), clause));
         }
     }
@@ -85,6 +98,6 @@ mod tests {
     fn tiers_follow_use() {
         let mut uses = GlueUse::default();
         [3, 3, 3, 3, 3, 5, 5, 5, 8, 200].into_iter().for_each(|glue| uses.record(glue));
-        assert_eq!(uses.tiers(), Tiers(3, 8));
+        assert_eq!(uses.tiers(), Tiers { first: 3, second: 8 });
     }
 }

@@ -42,64 +42,124 @@ pub struct Circuit {
     simulated: bool,
 }
 
+/// How a variable is the output of gates, from the likeliest primary input to the least likely.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Definition {
+    None,
+    /// Only of XORs, which have no direction.
+    Undirected,
+    Directed,
+}
+
+/// Which gates read which classes of variables, for putting the gates in topological order.
+struct Wiring {
+    readers: Fanouts,
+    /// For each gate, its inputs that have no node yet.
+    waiting: Table<GateId, u32>,
+    definitions: Table<Var, Definition>,
+}
+
+impl Wiring {
+    fn new(formula: &Formula, gates: &Gates, equivalences: &Equivalences) -> Self {
+        let vars = formula.vars.len();
+        let mut wiring = Self {
+            readers: Fanouts::new(vars),
+            waiting: Table::filled(gates.ids().len(), 0),
+            definitions: Table::filled(vars, Definition::None),
+        };
+        let class_of = |lit| Some(resolve(formula, equivalences, lit).var()).filter(|&var| var != TRUE.var());
+        for id in gates.ids() {
+            let gate = gates.get(id);
+            let inputs = || gate.inputs.iter().filter_map(|&lit| class_of(lit));
+            let Some(output) = class_of(gate.output) else { continue };
+            if inputs().any(|input| input == output) {
+                continue;
+            }
+            let definition =
+                if gate.function == Function::Xor { Definition::Undirected } else { Definition::Directed };
+            wiring.definitions[output] = wiring.definitions[output].max(definition);
+            for input in inputs() {
+                wiring.readers.push(input, id);
+                wiring.waiting[id] += 1;
+            }
+        }
+        wiring
+    }
+
+    /// The variables that gates read: those that no gate defines, and the others, of which some must be taken as inputs
+    /// where gates form a cycle. A learned clause can make them do so. The most read signal is then the likeliest input.
+    fn inputs(&self, vars: usize) -> (Vec<Var>, Vec<Var>) {
+        let read = Var::all(vars).filter(|&var| self.readers.len(var) > 0);
+        let (certain, mut possible): (Vec<Var>, Vec<Var>) =
+            read.partition(|&var| self.definitions[var] == Definition::None);
+        possible.sort_by_key(|&var| (self.definitions[var], Reverse(self.readers.len(var))));
+        (certain, possible)
+    }
+}
+
 impl Circuit {
     /// Gives each class of variables one gate whose inputs are ready, or else makes it a primary input.
     pub fn new(formula: &mut Formula, gates: &Gates, equivalences: &Equivalences) -> Self {
-        let vars = formula.vars.len();
-        let (nodes, inputs, words, leaders) = Default::default();
-        let mut circuit =
-            Self { nodes, inputs, node_of: Table::filled(vars, NO_NODE), words, leaders, simulated: false };
-        circuit.nodes.push(Node {
-            lit: FALSE,
-            gate: NO_GATE,
-            function: Function::Xor,
-            end: 0,
-            inverted: false,
-        });
-        let root = |lit| Some(resolve(formula, equivalences, lit).var()).filter(|&var| var != TRUE.var());
-        let (mut fanouts, mut waiting) =
-            (Fanouts::new(vars), Table::<GateId, u32>::filled(gates.ids().len(), 0));
-        // 0 for a variable that no gate defines, 1 if only xors do, which have no direction, and otherwise 2.
-        let mut defined = Table::<Var, u8>::filled(vars, 0);
-        for id in gates.ids() {
-            let gate = gates.get(id);
-            let inputs = || gate.inputs.iter().filter_map(|&lit| root(lit));
-            if let Some(output) = root(gate.output).filter(|&output| inputs().all(|input| input != output)) {
-                defined[output] = defined[output].max(if gate.function == Function::Xor { 1 } else { 2 });
-                inputs().for_each(|input| fanouts.push(input, id));
-                waiting[id] = inputs().count() as u32;
-            }
+        let mut circuit = Self::with_constant(formula.vars.len());
+        let mut wiring = Wiring::new(formula, gates, equivalences);
+        let root_of = |lit| resolve(formula, equivalences, lit);
+        let (certain_inputs, possible_inputs) = wiring.inputs(formula.vars.len());
+
+        let first = circuit.nodes().end;
+        for var in certain_inputs {
+            circuit.push(var.positive(), NO_GATE, Function::And);
         }
-        // Where gates form a cycle, as a learned clause can make them do, the most read signal is the likeliest input.
-        let mut seeds: Vec<Var> = Var::all(vars).filter(|&var| fanouts.len(var) > 0).collect();
-        seeds.sort_by_key(|&var| {
-            (defined[var], Reverse(if defined[var] == 0 { 0 } else { fanouts.len(var) }))
-        });
-        let (undefined, mut next) = (seeds.partition_point(|&var| defined[var] == 0), 1);
-        for (index, var) in seeds.into_iter().enumerate() {
+        circuit.add_ready_gates(first, gates, &mut wiring, root_of);
+        for var in possible_inputs {
             if circuit.node_of[var] == NO_NODE {
+                let input = circuit.nodes().end;
                 circuit.push(var.positive(), NO_GATE, Function::And);
-            }
-            while index + 1 >= undefined && next < circuit.nodes.len() as NodeId {
-                for id in fanouts.of(circuit.nodes[next].lit.var()) {
-                    waiting[id] -= 1;
-                    let gate = gates.get(id);
-                    let output = resolve(formula, equivalences, gate.output);
-                    if waiting[id] == 0 && circuit.node_of[output.var()] == NO_NODE {
-                        for &input in gate.inputs {
-                            let (node, negated) = circuit.find(resolve(formula, equivalences, input));
-                            circuit.inputs.push(node << 1 | u32::from(negated));
-                        }
-                        circuit.push(output, id, gate.function);
-                    }
-                }
-                next += 1;
+                circuit.add_ready_gates(input, gates, &mut wiring, root_of);
             }
         }
+
         formula.counters.ticks += 6 * gates.ids().len() as u64;
         circuit.words.resize(circuit.nodes.len(), 0);
         circuit.leaders.resize(circuit.nodes.len(), 0);
         circuit
+    }
+
+    fn with_constant(vars: usize) -> Self {
+        let constant = Node { lit: FALSE, gate: NO_GATE, function: Function::Xor, end: 0, inverted: false };
+        Self {
+            nodes: Table::filled(1, constant),
+            inputs: Table::default(),
+            node_of: Table::filled(vars, NO_NODE),
+            words: Table::default(),
+            leaders: Table::default(),
+            simulated: false,
+        }
+    }
+
+    /// Adds the gates that have waited only for the nodes from `next` on, and then those that have waited for these.
+    fn add_ready_gates(
+        &mut self,
+        mut next: NodeId,
+        gates: &Gates,
+        wiring: &mut Wiring,
+        root_of: impl Fn(Lit) -> Lit,
+    ) {
+        while next < self.nodes().end {
+            for id in wiring.readers.of(self.nodes[next].lit.var()) {
+                wiring.waiting[id] -= 1;
+                let gate = gates.get(id);
+                let output = root_of(gate.output);
+                if wiring.waiting[id] > 0 || self.node_of[output.var()] != NO_NODE {
+                    continue;
+                }
+                for &input in gate.inputs {
+                    let (node, negated) = self.find(root_of(input));
+                    self.inputs.push(node << 1 | u32::from(negated));
+                }
+                self.push(output, id, gate.function);
+            }
+            next += 1;
+        }
     }
 
     fn push(&mut self, lit: Lit, gate: GateId, function: Function) {
@@ -130,7 +190,7 @@ impl Circuit {
         Some(self.leaders[node]).filter(|&leader| leader != node).map(|leader| (lit(node), lit(leader)))
     }
 
-    /// Simulates 64 patterns, given by a word for each primary input, and splits the classes .
+    /// Simulates 64 patterns, given by a word for each primary input, and splits the classes.
     /// Returns whether any was split.
     pub fn simulate(&mut self, ticks: &mut u64, mut pattern: impl FnMut(Var) -> u64) -> bool {
         let mut split = FxHashMap::<(NodeId, u64), NodeId>::default();

@@ -39,62 +39,98 @@ enum Form {
 }
 
 /// Brings resolved inputs into a form that all equivalent ways of writing the gate share.
-fn normalize(function: Function, inputs: &mut Vec<Lit>, mut negated: bool) -> Form {
-    let is_constant = |lit: Lit| lit.var() == TRUE.var();
+fn normalize(function: Function, inputs: &mut Vec<Lit>) -> Form {
     match function {
-        Function::And => {
-            inputs.sort_unstable();
-            inputs.dedup();
-            inputs.retain(|&lit| lit != TRUE);
-            if inputs.last() == Some(&FALSE) || inputs.windows(2).any(|pair| pair[0] == !pair[1]) {
-                return Form::Lit(FALSE.negated_if(negated));
-            }
-            if inputs.len() < 2 {
-                return Form::Lit(inputs.first().unwrap_or(&TRUE).negated_if(negated));
-            }
-        }
-        Function::Xor => {
-            for lit in inputs.iter_mut() {
-                negated ^= !lit.is_positive() ^ is_constant(*lit);
-                *lit = lit.var().positive();
-            }
-            inputs.sort_unstable();
-            inputs.retain(|&lit| lit != TRUE);
-            while let Some(index) = inputs.windows(2).position(|pair| pair[0] == pair[1]) {
-                inputs.drain(index..index + 2);
-            }
-            if inputs.len() < 2 {
-                return Form::Lit(inputs.first().unwrap_or(&FALSE).negated_if(negated));
-            }
-        }
-        Function::Ite => {
-            if !inputs[0].is_positive() {
-                inputs.swap(1, 2);
-            }
-            let condition = inputs[0].var().positive();
-            let given = |lit: Lit, holds: bool| {
-                if lit.var() == condition.var() { TRUE.negated_if(lit.is_positive() != holds) } else { lit }
-            };
-            if condition == TRUE || inputs[1] == inputs[2] {
-                return Form::Lit(inputs[1].negated_if(negated));
-            }
-            let (then, otherwise) = (given(inputs[1], true), given(inputs[2], false));
-            let (simpler, pair, negate) = if is_constant(then) {
-                (Function::And, [!condition, otherwise.negated_if(then == TRUE)], then == TRUE)
-            } else if is_constant(otherwise) {
-                (Function::And, [condition, then.negated_if(otherwise == TRUE)], otherwise == TRUE)
-            } else if then == !otherwise {
-                (Function::Xor, [condition, otherwise], false)
-            } else {
-                let negate = !then.is_positive();
-                refill(inputs, [condition, then.negated_if(negate), otherwise.negated_if(negate)]);
-                return Form::Function(function, negated ^ negate);
-            };
-            refill(inputs, pair);
-            return normalize(simpler, inputs, negated ^ negate);
+        Function::And => normalize_and(inputs),
+        Function::Xor => normalize_xor(inputs),
+        Function::Ite => normalize_ite(inputs),
+    }
+}
+
+impl Form {
+    fn negated_if(self, negate: bool) -> Self {
+        match self {
+            Self::Lit(lit) => Self::Lit(lit.negated_if(negate)),
+            Self::Function(function, negated) => Self::Function(function, negated != negate),
         }
     }
-    Form::Function(function, negated)
+}
+
+fn is_constant(lit: Lit) -> bool {
+    lit.var() == TRUE.var()
+}
+
+/// The inputs are sorted, and none is repeated or constant.
+fn normalize_and(inputs: &mut Vec<Lit>) -> Form {
+    inputs.sort_unstable();
+    inputs.dedup();
+    inputs.retain(|&lit| lit != TRUE);
+    let has_opposites = inputs.windows(2).any(|pair| pair[0] == !pair[1]);
+    if has_opposites || inputs.last() == Some(&FALSE) {
+        return Form::Lit(FALSE);
+    }
+    match inputs[..] {
+        [] => Form::Lit(TRUE),
+        [only] => Form::Lit(only),
+        _ => Form::Function(Function::And, false),
+    }
+}
+
+/// The inputs are sorted and positive, and none is repeated or constant.
+fn normalize_xor(inputs: &mut Vec<Lit>) -> Form {
+    let mut negated = false;
+    for lit in inputs.iter_mut() {
+        let flips_output = if is_constant(*lit) { *lit == TRUE } else { !lit.is_positive() };
+        negated ^= flips_output;
+        *lit = lit.var().positive();
+    }
+    inputs.retain(|&lit| !is_constant(lit));
+    inputs.sort_unstable();
+    while let Some(index) = inputs.windows(2).position(|pair| pair[0] == pair[1]) {
+        inputs.drain(index..index + 2);
+    }
+    let form = match inputs[..] {
+        [] => Form::Lit(FALSE),
+        [only] => Form::Lit(only),
+        _ => Form::Function(Function::Xor, false),
+    };
+    form.negated_if(negated)
+}
+
+/// The condition and the first branch are positive, and the gate is no AND or XOR in disguise.
+fn normalize_ite(inputs: &mut Vec<Lit>) -> Form {
+    let (mut condition, mut then, mut otherwise) = (inputs[0], inputs[1], inputs[2]);
+    if !condition.is_positive() {
+        (condition, then, otherwise) = (!condition, otherwise, then);
+    }
+    if condition == TRUE || then == otherwise {
+        return Form::Lit(then);
+    }
+    // Within a branch, the value of the condition is known.
+    if then.var() == condition.var() {
+        then = TRUE.negated_if(then != condition);
+    }
+    if otherwise.var() == condition.var() {
+        otherwise = FALSE.negated_if(otherwise != condition);
+    }
+
+    if is_constant(then) {
+        let is_or = then == TRUE;
+        refill(inputs, [!condition, otherwise.negated_if(is_or)]);
+        return normalize_and(inputs).negated_if(is_or);
+    }
+    if is_constant(otherwise) {
+        let is_or = otherwise == TRUE;
+        refill(inputs, [condition, then.negated_if(is_or)]);
+        return normalize_and(inputs).negated_if(is_or);
+    }
+    if then == !otherwise {
+        refill(inputs, [condition, otherwise]);
+        return normalize_xor(inputs);
+    }
+    let negated = !then.is_positive();
+    refill(inputs, [condition, then.negated_if(negated), otherwise.negated_if(negated)]);
+    Form::Function(Function::Ite, negated)
 }
 
 struct Closure<'a> {
@@ -162,7 +198,7 @@ fn hash(function: Function, inputs: &[Lit]) -> u32 {
 impl Closure<'_> {
     fn form(&self, formula: &Formula, gate: Gate<'_>, inputs: &mut Vec<Lit>) -> Form {
         refill(inputs, gate.inputs.iter().map(|&lit| resolve(formula, self.equivalences, lit)));
-        normalize(gate.function, inputs, false)
+        normalize(gate.function, inputs)
     }
 
     /// Derives that `output` equals `other`, a root or a constant, because of these gates.
@@ -182,7 +218,7 @@ impl Closure<'_> {
         if output == !other {
             return formula.derive_fact(&[], because);
         }
-        let readers = |lit: Lit| if lit.var() == TRUE.var() { u32::MAX } else { self.fanouts.len(lit.var()) };
+        let readers = |lit: Lit| if is_constant(lit) { u32::MAX } else { self.fanouts.len(lit.var()) };
         let (child, parent) =
             if readers(output) <= readers(other) { (output, other) } else { (other, output) };
         for reader in self.fanouts.of(child.var()) {
@@ -191,7 +227,7 @@ impl Closure<'_> {
                 self.queue.push_back(reader);
             }
         }
-        if parent.var() == TRUE.var() {
+        if is_constant(parent) {
             formula.derive_fact(&[child.negated_if(parent == FALSE)], because);
         } else {
             self.equivalences.merge(formula, child, parent, because);
@@ -224,7 +260,7 @@ mod tests {
                 let values = |lits: &[Lit]| lits.iter().map(value).collect::<Vec<_>>();
                 let mut inputs = [0, 3, 6].map(|shift| lits[choice >> shift & 7]).to_vec();
                 let expected = evaluate(function, &values(&inputs));
-                let got = match normalize(function, &mut inputs, false) {
+                let got = match normalize(function, &mut inputs) {
                     Form::Lit(lit) => value(&lit),
                     Form::Function(function, negated) => evaluate(function, &values(&inputs)) != negated,
                 };

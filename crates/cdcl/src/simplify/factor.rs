@@ -9,7 +9,7 @@
 use super::budget::Budget;
 use super::gates::refill;
 use super::occurrences::{Occurrences, Signature};
-use crate::formula::{Because, ClauseRef, Flag, Formula};
+use crate::formula::{Because, ClauseRef, Flag, Formula, Watch};
 use crate::lit::{Lit, Var};
 use crate::table::Table;
 use std::collections::BinaryHeap;
@@ -67,6 +67,27 @@ pub fn factor(
     }
 }
 
+/// If the clause of `entry`, which has a literal of `quotient`, is the quotient and one literal more, that literal.
+#[inline]
+fn extra_literal(formula: &mut Formula, entry: Watch, quotient: &[Lit], signature: Signature) -> Option<Lit> {
+    if entry.is_binary() {
+        return (quotient.len() == 1).then_some(entry.blocker);
+    }
+    if quotient.len() == 1 || !signature.may_be_within(Signature::in_entry(entry)) {
+        return None;
+    }
+    formula.counters.ticks += 1;
+    let lits = formula.arena.lits(entry.clause());
+    if lits.len() != quotient.len() + 1 {
+        return None;
+    }
+    let mut extras = lits.iter().copied().filter(|lit| !quotient.contains(lit));
+    match (extras.next(), extras.next()) {
+        (Some(only), None) => Some(only),
+        _ => None,
+    }
+}
+
 impl Factorer {
     /// Finds, for each clause of `first`, the clauses that have another literal in its place.
     fn match_rows(
@@ -80,46 +101,49 @@ impl Factorer {
         self.votes.resize(2 * formula.vars.len(), 0);
         self.rows.clear();
         self.matches.clear();
-        for clause in occurrences.clauses(formula, first).collect::<Vec<_>>() {
+        let clauses: Vec<ClauseRef> = occurrences.clauses(formula, first).collect();
+        for clause in clauses {
             formula.counters.ticks += 1;
-            if formula.arena.size(clause) > MAX_SIZE || budget.is_spent(formula) {
-                continue;
+            if formula.arena.size(clause) <= MAX_SIZE && !budget.is_spent(formula) {
+                self.match_row(formula, occurrences, first, clause);
             }
-            let quotient: Vec<Lit> =
-                formula.arena.lits(clause).iter().copied().filter(|&lit| lit != first).collect();
-            let rarest = *quotient
-                .iter()
-                .min_by_key(|&&lit| occurrences.count(lit))
-                .expect("a clause has two literals");
-            if occurrences.count(rarest) > MAX_OCCURRENCES {
-                continue;
-            }
-            occurrences.flush(formula, rarest);
-            formula.counters.ticks += occurrences.ticks(rarest);
-            let (start, signature) = (self.matches.len(), Signature::of(&quotient));
-            for &entry in
-                occurrences.of(rarest).iter().filter(|entry| entry.is_binary() == (quotient.len() == 1))
-            {
-                let other = if entry.is_binary() {
-                    entry.blocker
-                } else if signature.may_be_within(Signature::in_entry(entry)) {
-                    formula.counters.ticks += 1;
-                    let lits = formula.arena.lits(entry.clause());
-                    let mut others = lits.iter().filter(|lit| !quotient.contains(lit));
-                    match (lits.len() == quotient.len() + 1).then(|| (others.next(), others.next())) {
-                        Some((Some(&other), None)) => other,
-                        _ => continue,
-                    }
-                } else {
-                    continue;
-                };
-                if other.var() != first.var() && !std::mem::replace(&mut self.marks[other], true) {
-                    self.matches.push((other, entry.clause()));
-                }
-            }
-            self.matches[start..].iter().for_each(|&(lit, _)| self.marks[lit] = false);
-            self.rows.push(Row { clause, matches: start..self.matches.len(), depth: 1 });
         }
+    }
+
+    fn match_row(
+        &mut self,
+        formula: &mut Formula,
+        occurrences: &mut Occurrences,
+        first: Lit,
+        clause: ClauseRef,
+    ) {
+        let mut quotient = formula.arena.lits(clause).to_vec();
+        quotient.retain(|&lit| lit != first);
+        // Every match has the whole quotient, so the shortest list of its literals has them all.
+        let rarest = quotient
+            .iter()
+            .copied()
+            .min_by_key(|&lit| occurrences.count(lit))
+            .expect("a clause has two literals");
+        if occurrences.count(rarest) > MAX_OCCURRENCES {
+            return;
+        }
+        occurrences.flush(formula, rarest);
+        formula.counters.ticks += occurrences.ticks(rarest);
+
+        let start = self.matches.len();
+        let signature = Signature::of(&quotient);
+        for &entry in occurrences.of(rarest) {
+            let Some(other) = extra_literal(formula, entry, &quotient, signature) else { continue };
+            if other.var() != first.var() && !self.marks[other] {
+                self.marks[other] = true;
+                self.matches.push((other, entry.clause()));
+            }
+        }
+        for &(lit, _) in &self.matches[start..] {
+            self.marks[lit] = false;
+        }
+        self.rows.push(Row { clause, matches: start..self.matches.len(), depth: 1 });
     }
 
     /// Greedily adds the factor that keeps the most rows, keeps the best prefix, and returns the clauses it saves.

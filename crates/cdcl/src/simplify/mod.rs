@@ -77,32 +77,71 @@ struct Terms {
     gain: fn(&Counters) -> u64,
 }
 
+impl Terms {
+    fn of_probing(enabled: bool, options: &Options, gain: fn(&Counters) -> u64) -> Self {
+        Self { enabled, effort: options.probe_effort, setup: 1, advance: 0, gain }
+    }
+}
+
 impl Technique {
     fn terms(self, options: &Options, round: u64) -> Terms {
-        let terms = |enabled, effort, setup, advance, gain| Terms { enabled, effort, setup, advance, gain };
-        let o = options;
         match self {
-            Self::Gates => terms(o.congruence || o.circuit, o.circuit_effort, 12, 5, |c| {
-                c.congruent_gates + c.circuit_merges
-            }),
-            Self::Decompose => terms(o.substitute, 10 * o.probe_effort, 2, 0, |c| c.binary_equivalences),
-            Self::Backbone => terms(o.backbone, o.probe_effort, 1, 0, |c| c.binary_backbones),
-            Self::Probe => terms(o.probe, o.probe_effort, 1, 0, |c| c.failed_literals),
-            Self::Transitive => terms(o.transitive, o.probe_effort, 1, 0, |c| c.transitive_binaries),
-            Self::VivifyLearned => terms(o.vivify, o.vivify_effort, 1, 0, |c| c.vivified_learned),
-            Self::VivifyIrredundant => {
-                terms(o.vivify && o.vivify_irredundant, o.vivify_effort / 3 + 1, 2, 0, |c| {
-                    c.vivified_irredundant
-                })
+            Self::Gates => Terms {
+                enabled: options.congruence || options.circuit,
+                effort: options.circuit_effort,
+                setup: 12,
+                advance: 5,
+                gain: |counters| counters.congruent_gates + counters.circuit_merges,
+            },
+            Self::Decompose => Terms {
+                enabled: options.substitute,
+                effort: 10 * options.probe_effort,
+                setup: 2,
+                advance: 0,
+                gain: |counters| counters.binary_equivalences,
+            },
+            Self::Backbone => {
+                Terms::of_probing(options.backbone, options, |counters| counters.binary_backbones)
             }
-            Self::Sweep => terms(o.sweep, o.sweep_effort, 8, 0, |c| c.swept_equivalences + c.swept_units),
-            Self::Eliminate => {
-                let enabled = (o.eliminate || o.subsume) && round >= o.eliminate_delay;
-                terms(enabled, o.eliminate_effort, 10, 100, |c| {
-                    c.eliminated_variables + c.strengthened_clauses
-                })
+            Self::Probe => Terms::of_probing(options.probe, options, |counters| counters.failed_literals),
+            Self::Transitive => {
+                Terms::of_probing(options.transitive, options, |counters| counters.transitive_binaries)
             }
-            Self::Factor => terms(o.factor, o.factor_effort, 8, 0, |c| c.added_variables),
+            Self::VivifyLearned => Terms {
+                enabled: options.vivify,
+                effort: options.vivify_effort,
+                setup: 1,
+                advance: 0,
+                gain: |counters| counters.vivified_learned,
+            },
+            Self::VivifyIrredundant => Terms {
+                enabled: options.vivify && options.vivify_irredundant,
+                effort: options.vivify_effort / 3 + 1,
+                setup: 2,
+                advance: 0,
+                gain: |counters| counters.vivified_irredundant,
+            },
+            Self::Sweep => Terms {
+                enabled: options.sweep,
+                effort: options.sweep_effort,
+                setup: 8,
+                advance: 0,
+                gain: |counters| counters.swept_equivalences + counters.swept_units,
+            },
+            Self::Eliminate => Terms {
+                enabled: (options.eliminate || options.subsume) && round >= options.eliminate_delay,
+                effort: options.eliminate_effort,
+                setup: 10,
+                advance: 100,
+                gain: |counters| counters.eliminated_variables + counters.strengthened_clauses,
+            },
+            Self::Factor => Terms {
+                enabled: options.factor,
+                effort: options.factor_effort,
+                setup: 8,
+                advance: 0,
+                gain: |counters| counters.added_variables,
+            },
         }
     }
 }
@@ -212,7 +251,7 @@ impl Simplifier {
             Technique::Probe => probe::find_failed_literals(formula, budget),
             Technique::Transitive => transitive::reduce(formula, &mut self.transitive_resume, budget),
             Technique::VivifyLearned => {
-                let (first, second) = (tiers.0.max(1), tiers.1.max(2));
+                let (first, second) = (tiers.first.max(1), tiers.second.max(2));
                 // Each tier may use this many tenths of what is left.
                 for (glues, tenths) in [(0..=first, 4), (first + 1..=second, 8), (second + 1..=u32::MAX, 10)]
                 {
