@@ -40,7 +40,7 @@ pub mod report;
 mod searches;
 mod solver;
 
-pub use backjump_cdcl::{Models, ProofTooLate};
+pub use backjump_cdcl::ProofTooLate;
 pub use backjump_core::{
     Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Model, Observer, OptionError, Outcome,
     Progress, ProofSink, Statistics, Stop, Var,
@@ -49,4 +49,4 @@ pub use backjump_dimacs as dimacs;
 pub use backjump_proof as proof;
 pub use backjump_structure::Note;
 pub use options::Options;
-pub use solver::Solver;
+pub use solver::{Models, Solver};

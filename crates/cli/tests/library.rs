@@ -169,6 +169,7 @@ fn a_call_that_is_stopped_while_it_writes_the_refutation_is_completed_by_the_nex
     assert_eq!(solver.solve_with(&[], &mut Countdown(10)), Outcome::Unknown(Stop::Interrupted));
     assert!(notes.try_iter().any(|note| matches!(note, Note::CountingRefuted(..))));
     assert!(check(&cnf, &buffer.bytes()[..]).is_err());
+    assert_eq!(solver.models(None).try_count(), Ok(0));
     assert!(solver.solve().is_unsat() && solver.solve_assuming([1]).unwrap().is_unsat());
     backjump::proof::check_derivation(&cnf, &buffer.bytes()[..]).unwrap();
     check(&cnf, &buffer.bytes()[..]).unwrap();

@@ -155,6 +155,12 @@ impl Session<'_> {
                 }
             }
             Verb::Bypass => {
+                // The search cannot take over a proof that a stopped call has left half written.
+                if self.proof.is_some() {
+                    self.brake = None;
+                    self.solve(&[])?;
+                    self.take_notes();
+                }
                 self.solver.search_mut().add_lits(lits);
                 self.oracle.add(lits);
                 self.tally.event("clauses added past the front door");

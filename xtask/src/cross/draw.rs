@@ -7,6 +7,7 @@ use crate::certify::{draw_format, leaves_room};
 use crate::forced::{self, DETECTORS, ENGINES, Method, TEAMWORK};
 use crate::formulas;
 use crate::settings::{Pool, Settings, pick};
+use crate::shrink::vars_of;
 use backjump_core::{Cnf, Random};
 use backjump_proof::Format;
 use std::path::Path;
@@ -89,7 +90,7 @@ impl Cases {
             runs.push(self.one_engine(random, engine));
         }
         if self.every_proof {
-            runs.extend(self.provers(random));
+            runs.extend(self.provers(random, vars_of(cnf.clauses().flatten().copied()).len()));
         }
         for run in runs.iter_mut().filter(|run| self.threads > 1 && run.engine.is_cdcl()) {
             (run.threads, run.lockstep) = (self.threads, random.coin());
@@ -131,7 +132,7 @@ impl Cases {
     }
 
     /// A run for each kind of proof, with methods that can write it.
-    fn provers(&self, random: &mut Random) -> Vec<Run> {
+    fn provers(&self, random: &mut Random, vars: usize) -> Vec<Run> {
         let ([parity, counting, symmetry], [_, cover, lookahead, .., twins]) = (DETECTORS, ENGINES);
         let clausal: [&[Method]; 6] = [
             &[parity, counting],
@@ -156,6 +157,9 @@ impl Cases {
         ];
         let run = |format| {
             let methods = pick(random, if format == Format::VeriPb { &pseudo_boolean } else { &clausal });
+            // On a larger formula, a tree that may always take over can have millions of leaves.
+            let is_allowed = |method: &&Method| vars <= 30 || ![cover, lookahead].contains(method);
+            let methods = &methods.iter().filter(is_allowed).copied().collect::<Vec<_>>();
             let earn = random.below(3) == 0;
             let detection = if methods.is_empty() {
                 forced::detectors(random)

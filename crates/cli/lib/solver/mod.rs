@@ -6,9 +6,12 @@
 //! Invariant: `clauses`, while there is such a copy, has the same models as the search.
 
 mod call;
+mod models;
+
+pub use models::Models;
 
 use crate::clauses::Clauses;
-use crate::{Models, Note, Options, ProofTooLate};
+use crate::{Note, Options, ProofTooLate};
 use backjump_cdcl::Seal;
 use backjump_core::{
     Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Observer, OptionError, Outcome,
@@ -214,21 +217,6 @@ impl Solver {
         });
         self.failed.clone_from(&set);
         result.map(|()| set)
-    }
-
-    /// Lists one model for each assignment to `projection` that has one; with `None`, all models over the
-    /// variables up to [`Solver::num_vars`]. Limits apply to each model, and the list ends after an error. Once
-    /// the iterator is dropped, the solver has the same clauses as before. The search lists them alone, on one thread.
-    ///
-    /// ```
-    /// let mut solver = backjump::Solver::new();
-    /// solver.add_clause([1, 2])?;
-    /// assert_eq!(solver.models(None).try_count()?, 3);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn models(&mut self, projection: Option<&[Var]>) -> Models<'_> {
-        self.failed.clear();
-        self.search_mut().models(projection)
     }
 
     /// Opens a group. Clauses added from now on hold until the matching [`Solver::pop`].
