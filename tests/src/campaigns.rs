@@ -64,9 +64,27 @@ fn call_sequences_agree_with_dpll() {
             "learned clauses re-proved",
             "queries stopped on purpose",
             "derivations checked step by step",
+            "propagations repeated",
+            "flips made",
+            "flips refused",
+            "models by priority shown best",
+            "models reconstructed",
         ],
     );
+    assert!(tally.never_fired().all(|name| name != "kept_assumptions"), "{tally}");
     assert_eq!(tally.never_fired().find(|name| name.starts_with("collect")), None, "{tally}");
+}
+
+#[test]
+fn clauses_that_a_propagator_holds_back_count_as_much_as_any() {
+    let scripts = api::Scripts::new(1, None).with_propagator();
+    let tally = pass(300, |number| scripts.draw(number));
+    assert_happened(
+        &tally,
+        &["models of a propagator checked", "refutations with a propagator re-solved", "bad reasons refused"],
+    );
+    let is_needed = |name: &&str| name.starts_with("propagator_") || *name == "restored_variables";
+    assert_eq!(tally.never_fired().find(is_needed), None, "{tally}");
 }
 
 #[test]

@@ -22,8 +22,9 @@ pub(crate) const ENGINES: [Method; 6] = [
     ("twins", "300000"),
 ];
 
-/// Settings with which a small formula outlasts several rounds of simplification, so that followers adopt them.
-pub(crate) const TEAMWORK: [(&str, &str); 8] = [
+/// Settings with which a small formula outlasts several rounds of simplification, which followers adopt and
+/// propagators must survive.
+pub(crate) const EAGER: [(&str, &str); 8] = [
     ("learn", "on"),
     ("simplify", "on"),
     ("simplify_delay", "0"),

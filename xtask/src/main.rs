@@ -40,6 +40,9 @@ enum Task {
         /// Force detectors or engines in every sequence, and draw mostly formulas that they can answer
         #[arg(long)]
         structured: bool,
+        /// Give part of every formula to a user propagator, and make simplification run at once
+        #[arg(long)]
+        propagator: bool,
         /// Run the calls on this many threads, in lockstep or free by turns
         #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
         threads: u8,
@@ -59,10 +62,11 @@ fn main() -> ExitCode {
             let cases = if proofs { cases.with_every_proof() } else { cases };
             cross_check(paths, &cases, &flags)
         }
-        Task::ApiCheck { structured, threads, flags } => {
+        Task::ApiCheck { structured, propagator, threads, flags } => {
             let scripts =
                 api::Scripts::new(flags.seed, flags.size.map(usize::from)).on_threads(threads.into());
             let scripts = if structured { scripts.structured() } else { scripts };
+            let scripts = if propagator { scripts.with_propagator() } else { scripts };
             supervise::run(&flags, flags.count, |number| scripts.draw(number))
         }
         Task::Instances => write_instances(),

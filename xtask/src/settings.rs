@@ -11,6 +11,8 @@ use std::sync::{Arc, OnceLock};
 
 /// The switch that answers many small formulas before any other technique has a turn.
 const SHORTCUT: &str = "lucky";
+/// The switch that keeps the engines from finding models, and a call from keeping the last one's trail.
+const SAMPLING: &str = "random_phases";
 /// The option that makes a solver give up, which is no choice of technique.
 const CAPACITY: &str = "arena_limit";
 
@@ -30,7 +32,9 @@ impl<O: Configurable + Default + Clone> Settings<O> {
     /// Every technique on, at once and thorough, and no shortcut past them.
     pub fn forced() -> Self {
         Self::by(|info| match info.domain() {
-            Domain::Switch => Some(if info.name() == SHORTCUT { "off" } else { "on" }.into()),
+            Domain::Switch => {
+                Some(if [SHORTCUT, SAMPLING].contains(&info.name()) { "off" } else { "on" }.into())
+            }
             Domain::Number(min, _) if is_schedule(info) => Some(min.to_string()),
             Domain::Number(_, max) if is_effort(info) => {
                 Some(default_of(info).saturating_mul(100).min(max).to_string())
@@ -44,6 +48,7 @@ impl<O: Configurable + Default + Clone> Settings<O> {
         let (off, unusual) = (pick(random, &[0.0, 0.1, 0.1, 0.3, 0.6]), pick(random, &[0.0, 0.1, 0.3]));
         Self::by(|info| match info.domain() {
             Domain::Switch if info.name() == SHORTCUT => Some(pick(random, &["on", "off", "off"]).into()),
+            Domain::Switch if info.name() == SAMPLING => (random.below(8) == 0).then(|| "on".into()),
             Domain::Switch => Some(if random.fraction() < off { "off" } else { "on" }.into()),
             Domain::Number(..) if !is_schedule(info) && !is_effort(info) && info.name() != "seed" => {
                 (random.fraction() < unusual).then(|| draw_value(random, info))

@@ -61,7 +61,7 @@ impl Collector {
         let _span = tracing::debug_span!("collect").entered();
         let mut live = formula.constrained_vars();
         assumptions.iter().for_each(|lit| live.add(lit.var()));
-        let is_steered = |&var: &Var| search.has_hint(var) && formula.is_active(var);
+        let is_steered = |&var: &Var| search.is_steered(var) && formula.is_active(var);
         Var::all(formula.vars.len()).filter(is_steered).for_each(|var| live.add(var));
         if formula.dead_bytes(&live) > formula.footprint() / SHARE
             && let Some(renaming) = formula.free_dead(&live)

@@ -7,15 +7,14 @@
 
 use crate::counters::Counters;
 use crate::formula::Formula;
-use backjump_core::{Interrupt, Limits, Observer, Progress, Stop};
-use std::time::Instant;
+use backjump_core::{Interrupt, Limits, Observer, Progress, Stop, Timer};
 
 const POLL_TICKS: u64 = 20_000;
 
 /// The moment from which limits count.
 #[derive(Clone, Debug)]
 pub struct Origin {
-    time: Instant,
+    time: Timer,
     conflicts: u64,
     decisions: u64,
     propagations: u64,
@@ -24,7 +23,7 @@ pub struct Origin {
 impl Origin {
     pub fn now(counters: &Counters) -> Self {
         let &Counters { conflicts, decisions, propagations, .. } = counters;
-        Self { time: Instant::now(), conflicts, decisions, propagations }
+        Self { time: Timer::start(), conflicts, decisions, propagations }
     }
 }
 
@@ -32,7 +31,7 @@ pub struct Control<'a> {
     pub observer: &'a mut dyn Observer,
     limits: &'a Limits,
     interrupt: &'a Interrupt,
-    start: Instant,
+    start: Timer,
     conflicts: u64,
     decisions: u64,
     propagations: u64,
@@ -102,12 +101,12 @@ impl<'a> Control<'a> {
         } else if self.limits.memory.is_some_and(|bytes| formula.bytes() > bytes) {
             Some(Stop::MemoryLimit)
         } else {
-            formula.fault().or_else(|| self.limits.poll(self.start))
+            formula.fault().or_else(|| self.limits.poll_timer(&self.start))
         }
     }
 
     #[cold]
-    fn end(&mut self, stop: Stop) {
+    pub fn end(&mut self, stop: Stop) {
         self.stop.get_or_insert(stop);
         self.next_poll = 0;
     }

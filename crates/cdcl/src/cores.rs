@@ -7,9 +7,8 @@
 //! Invariant: the necessary and the untested members together are unsatisfiable.
 
 use crate::{Options, Solver};
-use backjump_core::{Cnf, Limits, Lit, Model, Numbering, Outcome, Statistics, Stop, Var};
+use backjump_core::{Cnf, Limits, Lit, Model, Numbering, Outcome, Statistics, Stop, Timer, Var};
 use rustc_hash::FxHashSet;
-use std::time::Instant;
 
 const ROTATION_PASSES: usize = 8;
 
@@ -95,7 +94,7 @@ struct Extractor {
     occurrences: Vec<Vec<usize>>,
     status: Vec<Status>,
     limits: Limits,
-    start: Instant,
+    start: Timer,
 }
 
 impl Extractor {
@@ -116,7 +115,7 @@ impl Extractor {
             occurrences,
             status,
             limits,
-            start: Instant::now(),
+            start: Timer::start(),
         };
         for (index, clause) in this.cnf.clauses().enumerate() {
             this.solver.add_lits(&[clause, &[!this.selector(index)]].concat());

@@ -76,4 +76,8 @@ counters! {
     added_variables,
     imported_clauses,
     adoptions,
+    kept_assumptions,
+    propagator_clauses,
+    propagator_implications,
+    propagator_reasons,
 }

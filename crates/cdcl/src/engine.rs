@@ -116,13 +116,9 @@ impl Engine {
         }
         // An observer of steps may be another than in the last slice, so it is told the trail from the start.
         let is_observed = self.search.is_observed() || call.control.observer.wants_steps();
-        if !std::mem::take(&mut self.paused) || is_observed {
-            let first_new = self.formula.first_pending();
-            let clash = self.prepare();
-            self.search.start(&self.formula, clash.as_deref(), call);
-            if self.search.propagate_units(&mut self.formula, call) {
-                self.collect(first_new, call);
-            }
+        let was_paused = std::mem::take(&mut self.paused);
+        if is_observed || !was_paused && !self.keep_assumptions(call) {
+            self.start(call);
             if !self.formula.is_refuted() && self.is_lucky(call) {
                 return Pause::Satisfied;
             }
@@ -154,6 +150,42 @@ impl Engine {
         Pause::Refuted
     }
 
+    /// Begins a call at level 0.
+    fn start(&mut self, call: &mut Call<'_, '_>) {
+        let first_new = self.formula.first_pending();
+        let clash = self.prepare();
+        self.search.start(&self.formula, clash.as_deref(), call);
+        if self.search.propagate_units(&mut self.formula, call) {
+            self.collect(first_new, call);
+        }
+        if call.options.random_phases && !self.formula.is_refuted() {
+            self.formula.import_unused();
+            self.prepare();
+            self.search.randomize_phases(&self.formula);
+        }
+    }
+
+    /// Begins a call on those levels of the last one that it would make again (Hickey and Bacchus, 2019). False if there
+    /// are none, or there is work to do at level 0.
+    fn keep_assumptions(&mut self, call: &Call<'_, '_>) -> bool {
+        let (trail, options) = (&self.formula.trail, call.options);
+        if !options.reuse_assumptions
+            || options.random_phases
+            || call.theory.is_some()
+            || self.formula.has_input()
+        {
+            return false;
+        }
+        let levels = (1..=trail.level()).zip(&call.assumptions);
+        let kept = levels.take_while(|&(level, &lit)| trail.has_assumed(level, lit)).count();
+        if kept == 0 || self.collector.is_due(&self.formula, options) {
+            return false;
+        }
+        self.search.unwind(&mut self.formula, kept as u32);
+        self.formula.counters.kept_assumptions += kept as u64;
+        true
+    }
+
     /// Frees what earlier calls have left dead. The clauses from `first_new` on have come for this one.
     fn collect(&mut self, first_new: ClauseRef, call: &mut Call<'_, '_>) {
         if call.options.collect && !self.formula.is_one_shot() {
@@ -170,7 +202,7 @@ impl Engine {
         self.search.propagate_units(&mut self.formula, call)
     }
 
-    fn simplify(&mut self, call: &mut Call<'_, '_>) {
+    pub fn simplify(&mut self, call: &mut Call<'_, '_>) {
         if self.return_to_root(call) {
             self.simplifier.run(
                 &mut self.formula,
@@ -200,7 +232,8 @@ impl Engine {
     }
 
     fn is_lucky(&mut self, call: &mut Call<'_, '_>) -> bool {
-        if !call.assumptions.is_empty() || !call.options.lucky {
+        let is_steered = call.theory.is_some() || call.options.random_phases || self.search.has_priorities();
+        if !call.assumptions.is_empty() || !call.options.lucky || is_steered {
             false
         } else if std::mem::take(&mut self.new_hints) {
             self.tried_luck = true;

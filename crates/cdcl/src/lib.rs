@@ -9,8 +9,8 @@
 //! # Ok::<(), backjump_cdcl::InvalidLit>(())
 //! ```
 //!
-//! [`Solver`] also has assumptions, clause groups, limits, interrupts, phase hints, model enumeration and cores.
-//! Simplification stays on through all of them, and no variable needs freezing. The same clauses, options and
+//! [`Solver`] also has assumptions, clause groups, limits, interrupts, phase hints, priorities, user propagators, model
+//! enumeration and cores. Simplification stays on through all of them, and no variable needs freezing. The same clauses, options and
 //! calls give the same search on every machine.
 //!
 //! This is the search alone. The package `backjump` has the same interface, and adds structure detection and threads.
@@ -27,6 +27,8 @@ mod heap;
 mod lit;
 mod models;
 mod options;
+mod preprocess;
+mod propagator;
 mod schedule;
 mod seal;
 mod search;
@@ -46,6 +48,9 @@ pub use cores::minimize;
 pub use cores::unsat_core;
 pub use models::Models;
 pub use options::Options;
+#[doc(hidden)]
+pub use preprocess::preprocess;
+pub use propagator::{Actions, Propagator};
 #[doc(hidden)]
 pub use seal::Seal;
 pub use solver::{ProofTooLate, Solver};

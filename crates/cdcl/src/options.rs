@@ -95,9 +95,13 @@ declare_options! {
         luby_interval: u64 = 1024, [1, LARGE];
         /// On a restart, keep the levels that would be decided again.
         reuse_trail: bool = true;
+        /// Between calls without new clauses, keep the levels of the assumptions that both begin with.
+        reuse_assumptions: bool = true;
 
         /// Give a variable the value true when it is first decided.
         phase: bool = true;
+        /// Start each call from random saved phases, so that different seeds and calls find different models.
+        random_phases: bool = false;
         /// Give a decision variable the value that it last had.
         save_phases: bool = true;
         /// In which modes decisions follow the longest assignment without a conflict.
@@ -212,6 +216,11 @@ const TEXTBOOK: &[(&str, &str)] = &[
 ];
 
 impl Options {
+    #[doc(hidden)]
+    pub fn has_random_phases(&self) -> bool {
+        self.random_phases
+    }
+
     /// The names that [`Options::preset`] knows.
     pub const PRESETS: &[&str] = &["default", "plain", "textbook", "sat", "unsat"];
 

@@ -4,15 +4,16 @@
 //! assumes. Closing the group makes the selector false, which satisfies its clauses and all that was learned
 //! from them (Eén and Sörensson, 2003).
 //!
-//! Invariant: selectors, and variables that were assumed or hinted, are frozen, so simplification keeps them. Only
+//! Invariant: selectors, and variables that were assumed, steered or observed, are frozen, so simplification keeps them. Only
 //! the collector thaws them, once they are dead.
 
 use crate::control::{Control, Origin};
 use crate::engine::{Engine, Verdict};
 use crate::formula::Flag;
 use crate::options::Options;
+use crate::propagator::Propagator;
 use crate::seal::Seal;
-use crate::search::{Call, LearnCallback};
+use crate::search::{Call, LearnCallback, Theory};
 use backjump_core::{
     Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Model, Observer, OptionError, Outcome,
     ProofSink, Statistics, Stop, Var,
@@ -156,7 +157,47 @@ impl Solver {
     /// Like [`Solver::solve_assuming`], with an observer that hears of progress and can stop the call.
     pub fn solve_with(&mut self, assumptions: &[Lit], observer: &mut dyn Observer) -> Outcome {
         let origin = Origin::now(&self.engine.formula.counters);
-        self.advance(assumptions, &origin, u64::MAX, observer).expect("the ticks never reach their maximum")
+        self.solve_from(assumptions, &origin, observer)
+    }
+
+    /// A call whose limits count from `origin`.
+    pub(crate) fn solve_from(
+        &mut self,
+        assumptions: &[Lit],
+        origin: &Origin,
+        observer: &mut dyn Observer,
+    ) -> Outcome {
+        self.advance(assumptions, origin, u64::MAX, observer).expect("the ticks never reach their maximum")
+    }
+
+    /// Looks for a model in which the assumptions hold and which `propagator` accepts.
+    ///
+    /// To a proof, each clause and each valid reason that the propagator gives is the next clause of the input.
+    pub fn solve_with_propagator(&mut self, assumptions: &[Lit], propagator: &mut dyn Propagator) -> Outcome {
+        self.solve_and_record(assumptions, propagator).0
+    }
+
+    /// Also returns the clauses that the propagator has added for good.
+    #[doc(hidden)]
+    pub fn solve_and_record(
+        &mut self,
+        assumptions: &[Lit],
+        propagator: &mut dyn Propagator,
+    ) -> (Outcome, Cnf) {
+        self.seal.break_open();
+        let Some(internal) = self.enter(assumptions) else {
+            return (Outcome::Unknown(Stop::Poisoned), Cnf::new());
+        };
+        let (origin, observer) = (Origin::now(&self.engine.formula.counters), &mut ());
+        let control = Control::new(observer, &self.limits, &self.interrupt.0, &origin);
+        let mut call =
+            Call { theory: Some(Theory::new(propagator)), ..Call::new(&self.options, control, internal) };
+        let verdict = self.engine.solve(&mut call);
+        let mut theory = call.theory.expect("the call keeps it");
+        let outcome = Self::conclude(&mut self.engine, &mut self.failed, verdict, assumptions);
+        self.engine.search.dismiss(&mut self.engine.formula, &mut theory);
+        self.engine.formula.leave();
+        (outcome.expect("the ticks never reach their maximum"), theory.permanent)
     }
 
     /// Solves until there is an outcome or the ticks reach `until`.
@@ -167,26 +208,41 @@ impl Solver {
         until: u64,
         observer: &mut dyn Observer,
     ) -> Option<Outcome> {
+        let Some(internal) = self.enter(assumptions) else { return Some(Outcome::Unknown(Stop::Poisoned)) };
+        let control = Control::new(observer, &self.limits, &self.interrupt.0, origin);
+        let verdict = self.engine.solve(&mut Call { until, ..Call::new(&self.options, control, internal) });
+        self.engine.formula.leave();
+        Self::conclude(&mut self.engine, &mut self.failed, verdict, assumptions)
+    }
+
+    /// Begins a call, and returns all that it assumes. `None` if an earlier one panicked.
+    fn enter(&mut self, assumptions: &[Lit]) -> Option<Vec<crate::lit::Lit>> {
         let formula = &mut self.engine.formula;
         if !formula.enter() {
-            return Some(Outcome::Unknown(Stop::Poisoned));
+            return None;
         }
         let mut internal = formula.selectors();
         internal.extend(assumptions.iter().map(|&lit| formula.import_frozen(lit)));
-        let control = Control::new(observer, &self.limits, &self.interrupt.0, origin);
-        let verdict =
-            self.engine.solve(&mut Call { options: &self.options, control, assumptions: internal, until });
-        self.engine.formula.leave();
-        self.failed.clear();
+        Some(internal)
+    }
+
+    /// The verdict in the user's terms, with the failed assumptions in `failed`.
+    fn conclude(
+        engine: &mut Engine,
+        failed: &mut Vec<Lit>,
+        verdict: Verdict,
+        assumptions: &[Lit],
+    ) -> Option<Outcome> {
+        failed.clear();
         Some(match verdict {
             Verdict::Paused => return None,
-            Verdict::Satisfied => Outcome::Sat(self.engine.model()),
+            Verdict::Satisfied => Outcome::Sat(engine.model()),
             Verdict::Stopped(stop) => Outcome::Unknown(stop),
-            Verdict::Unsatisfied(failed) => {
-                let vars = &self.engine.formula.vars;
-                let own = failed.into_iter().filter(|lit| !vars.is(lit.var(), Flag::Invented));
+            Verdict::Unsatisfied(internal) => {
+                let vars = &engine.formula.vars;
+                let own = internal.into_iter().filter(|lit| !vars.is(lit.var(), Flag::Invented));
                 let mut names: rustc_hash::FxHashSet<Lit> = own.map(|lit| vars.name(lit)).collect();
-                self.failed.extend(assumptions.iter().filter(|lit| names.remove(lit)));
+                failed.extend(assumptions.iter().filter(|lit| names.remove(lit)));
                 Outcome::Unsat
             }
         })
@@ -281,6 +337,25 @@ impl Solver {
         if !formula.is_poisoned() && !formula.is_refuted() {
             search.save_phases(formula, model);
         }
+    }
+
+    /// Makes the next decisions on these variables choose these literals, unless the search has assigned them since.
+    #[doc(hidden)]
+    pub fn save_lits(&mut self, lits: &[Lit]) {
+        let Engine { formula, search, .. } = &mut self.engine;
+        for &lit in lits {
+            if let Some(internal) = formula.vars.find(lit).filter(|_| !formula.is_poisoned()) {
+                search.save_phase(formula, internal);
+            }
+        }
+    }
+
+    /// Has a variable decided before all of a lower priority. Every variable starts with priority 0, and among equals the
+    /// solver chooses. With distinct priorities and [hints](Solver::hint_phase), the model is the lexicographically best.
+    pub fn set_priority(&mut self, var: Var, priority: u32) {
+        self.seal.break_open();
+        let internal = self.engine.formula.import_frozen(var.positive());
+        self.engine.search.set_priority(internal.var(), priority);
     }
 
     /// Withdraws the hint for a variable.

@@ -3,6 +3,7 @@
 //!
 //! Invariant: the copy has the same models as the clauses outside all groups and those of the open groups.
 
+use crate::index::Index;
 use crate::packed::Packed;
 use backjump_core::{Cnf, Lit, Model};
 
@@ -85,6 +86,17 @@ impl Clauses {
         cnf.declare_vars(num_vars);
         self.levels().for_each(|clauses| clauses.for_each(|clause| cnf.push(clause)));
         cnf
+    }
+
+    pub fn to_index(&self) -> Index {
+        let mut index = Index::default();
+        for (depth, clauses) in self.levels().enumerate() {
+            if depth > 0 {
+                index.open_group();
+            }
+            clauses.for_each(|clause| index.add(clause));
+        }
+        index
     }
 
     pub fn are_satisfied_by(&self, model: &Model) -> bool {

@@ -32,15 +32,17 @@
 #![forbid(unsafe_code)]
 
 mod clauses;
+mod index;
 mod options;
 mod packed;
 #[cfg(feature = "report")]
 #[doc(hidden)]
 pub mod report;
 mod searches;
+mod simplified;
 mod solver;
 
-pub use backjump_cdcl::ProofTooLate;
+pub use backjump_cdcl::{Actions, ProofTooLate, Propagator};
 pub use backjump_core::{
     Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Model, Observer, OptionError, Outcome,
     Progress, ProofSink, Statistics, Stop, Var,
@@ -48,5 +50,7 @@ pub use backjump_core::{
 pub use backjump_dimacs as dimacs;
 pub use backjump_proof as proof;
 pub use backjump_structure::Note;
+pub use index::Propagation;
 pub use options::Options;
+pub use simplified::{ReadError, Reconstruction, Simplified};
 pub use solver::{Models, Solver};

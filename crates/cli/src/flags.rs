@@ -3,9 +3,11 @@
 use crate::solvers::Spec;
 use crate::watchdog::{self, Watchdog};
 use anyhow::Result;
-use backjump_core::{Interrupt, Limits};
+use backjump_core::{Cnf, Interrupt, Limits, Var};
 use clap::builder::PossibleValuesParser;
 use std::fmt;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
 use std::time::Duration;
 
 /// A command line that parses but makes no sense. It ends in exit code 2.
@@ -110,6 +112,44 @@ impl Deadline {
             Watchdog::start(&Budget::of_time(self.time), watchdog::unfinished())?;
         }
         Ok(())
+    }
+}
+
+/// Ranges of DIMACS variable numbers.
+#[derive(Clone)]
+pub struct Variables(Vec<RangeInclusive<usize>>);
+
+impl FromStr for Variables {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let range = |word: &str| {
+            let (first, last) = word.split_once("..").or(word.split_once('-')).unwrap_or((word, word));
+            match (first.parse(), last.parse()) {
+                (Ok(first), Ok(last)) if 0 < first && first <= last => Ok(first..=last),
+                _ => Err(format!("`{word}` is neither a variable, such as 7, nor a range, such as 10-20")),
+            }
+        };
+        let words = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
+        words.map(range).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+impl Variables {
+    /// The variables in order, each once. They were given with `flag`, and must be those of `cnf`.
+    pub fn of(&self, cnf: &Cnf, flag: &str) -> Result<Vec<Var>, Usage> {
+        if let Some(range) = self.0.iter().find(|range| *range.end() > cnf.num_vars()) {
+            return Err(Usage(format!(
+                "{flag} names variable {}, but the formula has {}",
+                range.end(),
+                cnf.num_vars()
+            )));
+        }
+        let mut vars: Vec<Var> =
+            self.0.iter().cloned().flatten().map(|number| Var::from_index(number - 1)).collect();
+        vars.sort_unstable();
+        vars.dedup();
+        Ok(vars)
     }
 }
 

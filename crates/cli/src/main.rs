@@ -14,6 +14,7 @@ mod memory;
 mod models;
 mod options;
 mod output;
+mod simplify;
 mod solve;
 mod solvers;
 mod study;
@@ -59,6 +60,10 @@ enum Command {
     Models(models::Arguments),
     /// Write an unsatisfiable subset of the clauses
     Core(unsat_core::Arguments),
+    /// Write a smaller formula that is satisfiable exactly if this one is
+    Simplify(simplify::Arguments),
+    /// Turn a model of a simplified formula into one of the original
+    Reconstruct(simplify::Reconstruct),
     /// Split a formula into cubes, as an incremental trace
     Cube(cube::Arguments),
     #[command(flatten)]
@@ -145,6 +150,8 @@ fn execute(command: Command, matches: &ArgMatches) -> Result<ExitCode> {
         Command::Check(arguments) => check::run(arguments),
         Command::Models(arguments) => models::run(arguments),
         Command::Core(arguments) => unsat_core::run(arguments),
+        Command::Simplify(arguments) => simplify::run(arguments, files),
+        Command::Reconstruct(arguments) => simplify::reconstruct(arguments),
         Command::Cube(arguments) => cube::run(arguments, files),
         Command::Logic(command) => logic::run(command),
         Command::Explain(command) => explain::run(command, files),

@@ -2,7 +2,7 @@
 //!
 //! A variable that is in no clause doubles the count, so counting leaves such variables out of the search.
 
-use crate::flags::{Budget, Tuning, Usage};
+use crate::flags::{Budget, Tuning, Variables};
 use crate::input::{self, Strictness};
 use crate::output;
 use crate::watchdog::{self, Watchdog};
@@ -11,10 +11,8 @@ use backjump_core::{Cnf, Lit, Numbering, Var};
 use backjump_dimacs::write_clause;
 use clap::ValueHint;
 use std::io::Write;
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::str::FromStr;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +22,7 @@ pub struct Arguments {
     /// Tell models apart by these variables only, such as `1,4,10-20` [default: those of FILE's `c p show`
     /// and `c ind` lines, or else all]
     #[arg(long, value_name = "VARS")]
-    project: Option<Projection>,
+    project: Option<Variables>,
     /// Stop after this many models
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
@@ -37,44 +35,6 @@ pub struct Arguments {
     budget: Budget,
     #[command(flatten)]
     strictness: Strictness,
-}
-
-/// Ranges of DIMACS variable numbers.
-#[derive(Clone)]
-struct Projection(Vec<RangeInclusive<usize>>);
-
-impl FromStr for Projection {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let range = |word: &str| {
-            let (first, last) = word.split_once("..").or(word.split_once('-')).unwrap_or((word, word));
-            match (first.parse(), last.parse()) {
-                (Ok(first), Ok(last)) if 0 < first && first <= last => Ok(first..=last),
-                _ => Err(format!("`{word}` is neither a variable, such as 7, nor a range, such as 10-20")),
-            }
-        };
-        let words = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
-        words.map(range).collect::<Result<_, _>>().map(Self)
-    }
-}
-
-impl Projection {
-    /// The variables in order, each once.
-    fn vars(&self, cnf: &Cnf) -> Result<Vec<Var>, Usage> {
-        if let Some(range) = self.0.iter().find(|range| *range.end() > cnf.num_vars()) {
-            return Err(Usage(format!(
-                "--project names variable {}, but the formula has {}",
-                range.end(),
-                cnf.num_vars()
-            )));
-        }
-        let mut vars: Vec<Var> =
-            self.0.iter().cloned().flatten().map(|number| Var::from_index(number - 1)).collect();
-        vars.sort_unstable();
-        vars.dedup();
-        Ok(vars)
-    }
 }
 
 /// Returns only with an error: the end of the list ends the process.
@@ -134,7 +94,7 @@ fn read(arguments: &Arguments) -> Result<(Cnf, Option<Vec<Var>>)> {
     let cnf = reader.read_cnf().map_err(input::advise)?;
     input::report_warnings(&mut reader);
     let projection = match &arguments.project {
-        Some(projection) => Some(projection.vars(&cnf)?),
+        Some(projection) => Some(projection.of(&cnf, "--project")?),
         None => reader.projection().map_err(|error| anyhow!("{error}; --project replaces it"))?,
     };
     if reader.has_weights() {

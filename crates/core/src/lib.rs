@@ -12,6 +12,7 @@
 
 #![forbid(unsafe_code)]
 
+mod clock;
 mod cnf;
 mod implicant;
 mod inference;
@@ -26,6 +27,8 @@ mod random;
 mod solver;
 mod statistics;
 
+#[doc(hidden)]
+pub use clock::Timer;
 pub use cnf::Cnf;
 pub use inference::{Inference, Operation, Replacement};
 pub use limits::{Interrupt, Limits};

@@ -1,6 +1,6 @@
 //! When a solver must give up.
 
-use crate::{Statistics, Stop};
+use crate::{Statistics, Stop, Timer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -50,7 +50,7 @@ pub struct Limits {
     pub decisions: Option<u64>,
     /// Propagated literals per call.
     pub propagations: Option<u64>,
-    /// Wall-clock time per call.
+    /// Wall-clock time per call. `wasm32-unknown-unknown` has no clock, so there this limit fails every call.
     pub time: Option<Duration>,
     /// Bytes in the solver's large arrays, by its own estimate.
     pub memory: Option<usize>,
@@ -115,9 +115,19 @@ impl Limits {
     /// Checks the limits that come from outside the search, the interrupt and the clock, for a call that
     /// began at `start`.
     pub fn poll(&self, start: Instant) -> Option<Stop> {
+        self.poll_timer(&start.into())
+    }
+
+    /// [`Limits::poll`] on every platform.
+    #[doc(hidden)]
+    pub fn poll_timer(&self, timer: &Timer) -> Option<Stop> {
         if self.interrupt.as_ref().is_some_and(Interrupt::is_triggered) {
             Some(Stop::Interrupted)
-        } else if self.time.is_some_and(|time| start.elapsed() >= time) {
+        } else if self.time.is_some() && !timer.is_running() {
+            Some(Stop::Failed(
+                "this platform has no clock; limit the conflicts, or stop from an observer".into(),
+            ))
+        } else if self.time.is_some_and(|time| timer.elapsed() >= time) {
             Some(Stop::TimeLimit)
         } else {
             None

@@ -105,6 +105,11 @@ impl Model {
         (0..self.num_vars).map(Var::from_index).map(|var| var.lit(self.value(var)))
     }
 
+    /// The true variables, in order. Takes no time in the false ones above 2²⁵.
+    pub fn true_vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.values.low.iter_ones().map(Var::from_index).chain(self.values.high.iter().copied())
+    }
+
     /// Whether some literal of `clause` is true.
     #[inline]
     pub fn satisfies_clause(&self, clause: &[Lit]) -> bool {

@@ -59,6 +59,8 @@ pub enum Stop {
     Poisoned,
     /// The solver itself has failed: a thread could not start or panicked, or a model did not pass its check.
     Failed(String),
+    /// A user propagator has broken its contract, in this way. The solver has learned nothing from that, and can go on.
+    PropagatorFailed(String),
 }
 
 impl fmt::Display for Stop {
@@ -75,6 +77,7 @@ impl fmt::Display for Stop {
             Self::TooManyResolvents => "no room for more resolvents",
             Self::Poisoned => "an earlier call panicked",
             Self::Failed(cause) => cause,
+            Self::PropagatorFailed(cause) => return write!(f, "the propagator is at fault: {cause}"),
             Self::ProofFailed(cause) => return write!(f, "cannot write the proof: {cause}"),
         })
     }

@@ -38,15 +38,16 @@ impl<'a> Budget<'a> {
         if steps as u64 <= self.allowed - self.used { Ok(()) } else { Err(Exhausted) }
     }
 
-    /// Takes `steps` from the budget.
+    /// Takes `steps` from the budget, unless it fails.
     #[inline]
     pub fn pay(&mut self, steps: usize) -> Result<(), Exhausted> {
         self.require(steps)?;
-        self.used += steps as u64;
-        if self.used >= self.next_poll {
+        let used = self.used + steps as u64;
+        if used >= self.next_poll {
             self.poll()?;
-            self.next_poll = self.used + STEPS_PER_POLL;
+            self.next_poll = used + STEPS_PER_POLL;
         }
+        self.used = used;
         Ok(())
     }
 

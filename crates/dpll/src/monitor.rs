@@ -3,8 +3,7 @@
 //! Invariant: every loop that can run long charges its ticks here, so a stop is noticed promptly, and
 //! progress is reported at points that depend on the search alone.
 
-use backjump_core::{Limits, Observer, Progress, Statistics, Stop};
-use std::time::Instant;
+use backjump_core::{Limits, Observer, Progress, Statistics, Stop, Timer};
 
 const POLL_TICKS: u64 = 1 << 14;
 /// The ticks of a call at its first progress report. Each later one comes after half as many again.
@@ -16,7 +15,7 @@ pub(crate) struct Monitor<'a> {
     pub(crate) work: &'a mut Statistics,
     pub(crate) observer: &'a mut dyn Observer,
     limits: &'a Limits,
-    start: Instant,
+    start: Timer,
     first_tick: u64,
     next_poll: u64,
     next_report: u64,
@@ -30,7 +29,7 @@ impl<'a> Monitor<'a> {
     pub(crate) fn new(work: &'a mut Statistics, limits: &'a Limits, observer: &'a mut dyn Observer) -> Self {
         let last = |count: u64, limit: Option<u64>| count.saturating_add(limit.unwrap_or(u64::MAX));
         Self {
-            start: Instant::now(),
+            start: Timer::start(),
             first_tick: work.ticks,
             next_poll: work.ticks + POLL_TICKS,
             next_report: FIRST_REPORT,
@@ -54,7 +53,7 @@ impl<'a> Monitor<'a> {
     #[cold]
     pub(crate) fn poll(&mut self) -> Result<(), Stop> {
         self.next_poll = self.work.ticks + POLL_TICKS;
-        self.limits.poll(self.start).map_or(Ok(()), Err)?;
+        self.limits.poll_timer(&self.start).map_or(Ok(()), Err)?;
         if self.observer.should_stop() { Err(Stop::Interrupted) } else { Ok(()) }
     }
 

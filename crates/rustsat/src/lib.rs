@@ -24,9 +24,9 @@ use anyhow::{Result, ensure};
 use backjump_cdcl::{self as cdcl, Limits, Model, Outcome, Stop};
 use rustc_hash::FxHashSet;
 use rustsat::solvers::{
-    FreezeVar, GetInternalStats, Interrupt, InterruptSolver, LimitConflicts, LimitDecisions,
-    LimitPropagations, PhaseLit, Solve, SolveIncremental, SolveStats, SolverResult, SolverState, SolverStats,
-    StateError,
+    FlipLit, FreezeVar, GetInternalStats, Interrupt, InterruptSolver, LimitConflicts, LimitDecisions,
+    LimitPropagations, PhaseLit, Propagate, PropagateResult, Solve, SolveIncremental, SolveStats,
+    SolverResult, SolverState, SolverStats, StateError,
 };
 use rustsat::types::{Cl, Clause, Lit, TernaryVal, Var};
 use rustsat::utils::Timer;
@@ -88,6 +88,14 @@ impl Backjump {
 
     fn require(&self, required_state: SolverState) -> Result<()> {
         ensure!(self.state == required_state, StateError { required_state, actual_state: self.state });
+        Ok(())
+    }
+
+    fn require_known_clauses(&mut self) -> Result<()> {
+        ensure!(
+            self.solver.knows_clauses(),
+            "this needs all clauses, and the search was changed through `inner_mut`"
+        );
         Ok(())
     }
 
@@ -235,6 +243,34 @@ impl PhaseLit for Backjump {
 
     fn unphase_var(&mut self, var: Var) -> Result<()> {
         from_rustsat(var.pos_lit()).map(|lit| self.solver.clear_phase(lit.var()))
+    }
+}
+
+/// Exactly what unit propagation on the clauses implies. The literals that need no assumption are left out.
+impl Propagate for Backjump {
+    fn propagate(&mut self, assumps: &[Lit], phase_saving: bool) -> Result<PropagateResult> {
+        self.require_known_clauses()?;
+        let assumptions = self.import(assumps)?;
+        let propagation = self.solver.propagate(&assumptions);
+        let (lits, conflict) = (propagation.by_assumptions().to_vec(), propagation.is_conflict());
+        if phase_saving {
+            self.solver.save_phases(&lits);
+        }
+        Ok(PropagateResult { propagated: lits.into_iter().map(to_rustsat).collect(), conflict })
+    }
+}
+
+impl FlipLit for Backjump {
+    fn flip_lit(&mut self, lit: Lit) -> Result<bool> {
+        self.require(SolverState::Sat)?;
+        self.require_known_clauses()?;
+        Ok(self.solver.flip(&mut self.model, from_rustsat(lit)?.var()))
+    }
+
+    fn is_flippable(&mut self, lit: Lit) -> Result<bool> {
+        self.require(SolverState::Sat)?;
+        self.require_known_clauses()?;
+        Ok(self.solver.is_flippable(&self.model, from_rustsat(lit)?.var()))
     }
 }
 

@@ -12,9 +12,8 @@ use crate::incremental::{Answer, Call, IncrementalDriver, Searches};
 use crate::input::Formula;
 use crate::scheduler::{Context, Grounds, Verdict};
 use crate::shrink::Shrinker;
-use backjump_core::{Limits, Lit, Model, Observer, Outcome, Progress, Statistics, Step, Stop};
+use backjump_core::{Limits, Lit, Model, Observer, Outcome, Progress, Statistics, Step, Stop, Timer};
 use std::collections::HashSet;
-use std::time::Instant;
 
 /// What follows the search that is running.
 enum Next {
@@ -58,7 +57,7 @@ pub struct Run<'a, 'b> {
 struct Caller<'a> {
     observer: &'a mut dyn Observer,
     limits: Limits,
-    start: Instant,
+    start: Timer,
     /// Kept, because an observer need not ask twice.
     stop: Option<Stop>,
 }
@@ -67,7 +66,8 @@ impl Caller<'_> {
     fn should_stop(&mut self) -> bool {
         if self.stop.is_none() {
             let is_interrupted = self.observer.should_stop();
-            self.stop = if is_interrupted { Some(Stop::Interrupted) } else { self.limits.poll(self.start) };
+            self.stop =
+                if is_interrupted { Some(Stop::Interrupted) } else { self.limits.poll_timer(&self.start) };
         }
         self.stop.is_some()
     }
@@ -90,7 +90,7 @@ impl<'a, 'b> Run<'a, 'b> {
             assumptions,
             is_final,
             is_steered,
-            caller: Caller { observer, limits, start: Instant::now(), stop: None },
+            caller: Caller { observer, limits, start: Timer::start(), stop: None },
             on_note,
             main,
             spent: Statistics::default(),

@@ -10,9 +10,8 @@ use crate::walksat::WalkSat;
 use crate::weighting::Weighting;
 use backjump_core::{
     Cnf, Limits, Lit, Model, Numbering, Observer, Outcome, Progress, Random, Solver, Statistics, Step, Stop,
-    Var,
+    Timer, Var,
 };
-use std::time::Instant;
 
 const FLIPS_PER_VARIABLE: u64 = 10_000;
 /// The flips of a call at its first progress report. Each later one comes after half as many again.
@@ -95,7 +94,7 @@ impl LocalSearch {
             cnf,
             limits: &self.limits,
             observer,
-            start: Instant::now(),
+            start: Timer::start(),
             first_flip: self.work.flips,
             flips_per_try: match options.flips {
                 0 => FLIPS_PER_VARIABLE * vars.len() as u64,
@@ -127,7 +126,7 @@ struct Call<'a> {
     cnf: &'a Cnf,
     limits: &'a Limits,
     observer: &'a mut dyn Observer,
-    start: Instant,
+    start: Timer,
     first_flip: u64,
     flips_per_try: u64,
     next_report: u64,
@@ -137,7 +136,9 @@ struct Call<'a> {
 
 impl<'a> Call<'a> {
     fn poll(&mut self) -> Option<Stop> {
-        self.limits.poll(self.start).or_else(|| self.observer.should_stop().then_some(Stop::Interrupted))
+        self.limits
+            .poll_timer(&self.start)
+            .or_else(|| self.observer.should_stop().then_some(Stop::Interrupted))
     }
 
     /// One try. Gives the values of a model, if it finds one.

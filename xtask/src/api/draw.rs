@@ -5,7 +5,7 @@ use super::text::BRAKES;
 use super::{Call, Script, Verb};
 use crate::campaign::random_for;
 use crate::certify::{draw_format, leaves_room};
-use crate::forced::{self, DETECTORS, ENGINES, TEAMWORK};
+use crate::forced::{self, DETECTORS, EAGER, ENGINES};
 use crate::formulas;
 use crate::settings::{Pool, StructureSettings, draw_value, pick};
 use crate::shrink::vars_of;
@@ -18,6 +18,7 @@ pub struct Scripts {
     seed: u64,
     size: Option<usize>,
     structured: bool,
+    has_propagator: bool,
     threads: usize,
     pool: Pool,
 }
@@ -25,13 +26,19 @@ pub struct Scripts {
 impl Scripts {
     /// With a `size`, every script has about that many variables.
     pub fn new(seed: u64, size: Option<usize>) -> Self {
-        Self { seed, size, structured: false, threads: 1, pool: Pool::new(seed) }
+        Self { seed, size, structured: false, has_propagator: false, threads: 1, pool: Pool::new(seed) }
     }
 
     /// Forces detectors or engines in every script, and draws mostly formulas that they can answer.
     #[must_use]
     pub fn structured(self) -> Self {
         Self { structured: true, ..self }
+    }
+
+    /// Holds clauses back for a user propagator in every script, and makes simplification run at once.
+    #[must_use]
+    pub fn with_propagator(self) -> Self {
+        Self { has_propagator: true, ..self }
     }
 
     /// Makes every script use this many threads.
@@ -64,12 +71,18 @@ impl Scripts {
         if self.threads > 1 {
             calls.push(Call::Threads(self.threads, random.coin()));
             if random.below(4) != 0 {
-                settings = Arc::new((*settings).clone().with(&TEAMWORK));
+                settings = Arc::new((*settings).clone().with(&EAGER));
             }
         }
 
+        if self.has_propagator {
+            settings = Arc::new((*settings).clone().with(&EAGER));
+        }
+        let holds = self.has_propagator || random.below(6) == 0;
+        let held_share = if holds { pick(random, &[0.05, 0.2, 0.5, 1.0]) } else { 0.0 };
+
         let next_fresh = if sparse { 11 } else { cnf.num_vars() + 2 };
-        let mut writer = Writer { random, vars, sparse, next_fresh, calls };
+        let mut writer = Writer { random, vars, sparse, holds, next_fresh, calls };
         let pauses = 1 + writer.random.below(5);
         // Mostly a good part comes first, since the solver has nothing to do on a few clauses.
         let quarters: &[usize] = if is_structured { &[2, 3, 4, 4, 4, 4] } else { &[0, 1, 2, 3] };
@@ -78,7 +91,11 @@ impl Scripts {
             if position >= first && writer.random.below(cnf.num_clauses() - first) < pauses {
                 writer.pause();
             }
-            writer.calls.push(Call::With(Verb::Add, clause.to_vec()));
+            let verb = if writer.random.fraction() < held_share { Verb::Hold } else { Verb::Add };
+            writer.calls.push(Call::With(verb, clause.to_vec()));
+        }
+        if holds {
+            writer.call(Verb::Consult, &[0, 0, 2]);
         }
         // Only the whole formula has all its symmetries, and what is added next may need the models that they remove.
         for _ in 0..if is_structured { 1 + writer.random.below(3) } else { 0 } {
@@ -115,6 +132,8 @@ struct Writer<'a> {
     random: &'a mut Random,
     vars: Vec<Var>,
     sparse: bool,
+    /// Whether a propagator has some of the clauses.
+    holds: bool,
     /// The index of the next variable for a round of [`Writer::retire`].
     next_fresh: usize,
     calls: Vec<Call>,
@@ -155,6 +174,7 @@ impl Writer<'_> {
                 let info = pick(self.random, backjump_cdcl::Options::default().declared());
                 Call::Configure(info.name().into(), draw_value(self.random, &info))
             }
+            16 if self.random.coin() => return self.call(Verb::Prioritize, &[1, 3, 10]),
             16 | 17 => return self.call(Verb::Hint, &[1, 3, 10]),
             18 => return self.call(Verb::Unhint, &[1, 5]),
             19 if self.random.below(8) == 0 => return self.call(Verb::Bypass, &[1, 2, 3]),
@@ -212,12 +232,26 @@ impl Writer<'_> {
         self.vars.extend(dead.filter(|_| self.random.below(3) == 0));
     }
 
+    /// Calls whose assumptions begin alike, so that the solver keeps part of its trail.
+    fn overlapping_calls(&mut self) {
+        let mut assumptions = Vec::new();
+        for _ in 0..4 {
+            assumptions.truncate(self.random.below(assumptions.len() + 1));
+            assumptions.extend((0..3).map(|_| pick(self.random, &self.vars).lit(self.random.coin())));
+            self.calls.push(Call::With(Verb::Solve, assumptions.clone()));
+        }
+    }
+
     fn query(&mut self) {
         if self.random.below(5) == 0 {
             self.calls
                 .push(Call::Brake(pick(self.random, &BRAKES).1, pick(self.random, &[0, 1, 2, 3, 5, 10, 30])));
         }
-        match self.random.below(40) {
+        if self.holds && self.random.below(4) > 0 {
+            let verb = pick(self.random, &[Verb::Consult, Verb::Consult, Verb::ConsultAside]);
+            return (0..pick(self.random, &[1, 1, 3])).for_each(|_| self.call(verb, &[0, 0, 1, 2, 4, 6]));
+        }
+        match self.random.below(52) {
             0..=9 => self.call(Verb::Solve, &[0]),
             10..=27 => self.call(Verb::Solve, &[1, 1, 2, 3, 4, 6, 9]),
             28..=31 => self.call(Verb::Minimize, &[2, 4, 6, 9]),
@@ -225,6 +259,12 @@ impl Writer<'_> {
             34 => self.calls.push(Call::Once),
             35 if self.vars.len() < 20 => self.calls.push(Call::Core(self.random.below(3) == 0)),
             36 if !self.sparse => self.call(Verb::Models, &[0]),
+            40 | 41 => self.call(Verb::Restrict, &[1, 3, 5, 7]),
+            42 | 43 => self.call(Verb::Optimize, &[1, 4, 9]),
+            44..=46 => self.call(Verb::Propagate, &[0, 1, 2, 4]),
+            47 => self.call(Verb::Flip, &[3, 9]),
+            48 => self.call(Verb::Simplify, &[0, 0, 2, 5]),
+            49..=51 => self.overlapping_calls(),
             _ => self.call(Verb::Project, &[0, 1, 2, 3, 3, 5]),
         }
     }

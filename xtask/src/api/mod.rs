@@ -7,6 +7,7 @@ mod draw;
 mod oracle;
 mod session;
 mod text;
+mod withholder;
 
 pub use draw::Scripts;
 
@@ -66,6 +67,23 @@ enum Verb {
     Project,
     /// Enumerates whole models. The literals mean nothing.
     Models,
+    /// Enumerates under the first two literals, projected on the others' variables.
+    Restrict,
+    /// Gives the clause to the propagator instead of the solver.
+    Hold,
+    /// Solves with the propagator, under the literals.
+    Consult,
+    /// The same in a group of its own.
+    ConsultAside,
+    /// Gives the literals' variables small priorities, some of them 0.
+    Prioritize,
+    /// Has a clone find the model that is best by these literals.
+    Optimize,
+    Propagate,
+    /// Tries to flip the literals' variables in a model.
+    Flip,
+    /// Simplifies, keeping the literals' variables.
+    Simplify,
 }
 
 /// A way to stop a query, with a count where it takes one.

@@ -2,8 +2,9 @@
 
 use crate::fault::require;
 use crate::{Fault, Tally};
-use backjump_core::{Cnf, Limits, Lit, Outcome, Solver};
+use backjump_core::{Cnf, Limits, Lit, Model, Outcome, Solver};
 use backjump_dpll::Dpll;
+use std::collections::BTreeSet;
 
 /// DPLL's decisions per question. A question that it cannot settle is counted, and passes.
 const BUDGET: u64 = 20_000;
@@ -49,6 +50,24 @@ impl Oracle {
         !self.groups.is_empty()
     }
 
+    /// What unit propagation makes true, or `None` for a conflict.
+    pub(super) fn propagate(&self, assumptions: &[Lit]) -> Option<BTreeSet<Lit>> {
+        let mut implied = BTreeSet::new();
+        loop {
+            let before = implied.len();
+            for clause in self.assuming(assumptions) {
+                let mut open = clause.iter().copied().filter(|&lit| !implied.contains(&!lit));
+                let first = open.next()?;
+                if open.all(|lit| lit == first) {
+                    implied.insert(first);
+                }
+            }
+            if implied.len() == before {
+                return Some(implied);
+            }
+        }
+    }
+
     /// The live clauses, and `units`.
     pub(super) fn assuming<'a>(&'a self, units: &'a [Lit]) -> impl Iterator<Item = &'a [Lit]> {
         self.live.clauses().chain(units.chunks(1))
@@ -60,12 +79,20 @@ pub(super) fn is_satisfiable<'a>(
     clauses: impl Iterator<Item = &'a [Lit]>,
     tally: &mut Tally,
 ) -> Option<bool> {
+    find_model(clauses, tally).map(|model| model.is_some())
+}
+
+/// DPLL's model, if it finishes and there is one.
+pub(super) fn find_model<'a>(
+    clauses: impl Iterator<Item = &'a [Lit]>,
+    tally: &mut Tally,
+) -> Option<Option<Model>> {
     let mut dpll = Dpll::new();
     dpll.set_limits(Limits::new().with_decisions(BUDGET));
     clauses.for_each(|clause| dpll.add_lits(clause));
     let answer = match dpll.solve() {
         Outcome::Unknown(_) => None,
-        outcome => Some(outcome.is_sat()),
+        outcome => Some(outcome.model().cloned()),
     };
     tally.run("dpll", answer.is_some());
     answer

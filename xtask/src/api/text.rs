@@ -13,7 +13,7 @@ const VERSION: &str = "backjump api-check 1";
 /// The line of the first call, counting from 1.
 pub(super) const FIRST_LINE: usize = 3;
 
-const VERBS: [(&str, Verb); 9] = [
+const VERBS: [(&str, Verb); 18] = [
     ("add", Verb::Add),
     ("bypass", Verb::Bypass),
     ("solve", Verb::Solve),
@@ -23,6 +23,15 @@ const VERBS: [(&str, Verb); 9] = [
     ("unhint", Verb::Unhint),
     ("project", Verb::Project),
     ("models", Verb::Models),
+    ("restrict", Verb::Restrict),
+    ("hold", Verb::Hold),
+    ("consult", Verb::Consult),
+    ("aside", Verb::ConsultAside),
+    ("prioritize", Verb::Prioritize),
+    ("optimize", Verb::Optimize),
+    ("propagate", Verb::Propagate),
+    ("flip", Verb::Flip),
+    ("simplify", Verb::Simplify),
 ];
 
 pub(super) const BRAKES: [(&str, Brake); 7] = [

@@ -4,7 +4,7 @@ use super::Trial;
 use super::run::{Engine, Run};
 use crate::campaign::random_for;
 use crate::certify::{draw_format, leaves_room};
-use crate::forced::{self, DETECTORS, ENGINES, Method, TEAMWORK};
+use crate::forced::{self, DETECTORS, EAGER, ENGINES, Method};
 use crate::formulas;
 use crate::settings::{Pool, Settings, pick};
 use crate::shrink::vars_of;
@@ -178,7 +178,7 @@ impl Cases {
     fn cdcl(&self, random: &mut Random, once: bool, conflicts: u64) -> Run {
         let mut settings = self.pool.draw(random);
         if self.threads > 1 && random.below(4) != 0 {
-            settings = Arc::new((*settings).clone().with(&TEAMWORK));
+            settings = Arc::new((*settings).clone().with(&EAGER));
         }
         // Some one-shot methods run only without a proof.
         let (engine, unproved) =

@@ -8,12 +8,14 @@
 use super::proof::View;
 use super::variables::{Home, Slot};
 use super::{Because, ClauseRef, Flag, Formula, Kind};
-use crate::lit::{Lit, UserLit, Var};
+use crate::lit::{Lit, UserLit, UserVar, Var};
 use crate::table::{Key, Table};
 use backjump_core::ClauseId;
 
 /// The most variables in use, which leaves the 32 bits of a literal room for those invented meanwhile.
 const MAX_VARS: usize = 1 << 29;
+/// This many variables in no clause cost little, whatever the size of the formula.
+const FEW_UNUSED: usize = 1 << 16;
 
 /// Input that the search has not seen yet.
 #[derive(Clone, Default)]
@@ -76,6 +78,11 @@ impl Formula {
         (0..self.groups.len()).map(|depth| self.import_slot(self.groups[depth]).positive()).collect()
     }
 
+    /// Whether the search has assumed them all.
+    pub fn has_selected_groups(&self) -> bool {
+        self.trail.level() as usize >= self.groups.len()
+    }
+
     /// Makes the variable that selects a new group of clauses.
     pub fn open_group(&mut self) {
         let var = self.vars.invent(false);
@@ -125,8 +132,45 @@ impl Formula {
         self.add_clause(clause, self.groups.last().copied(), id);
     }
 
+    /// The proof's number for a clause of the user's that comes during the search.
+    pub fn next_input_id(&mut self) -> ClauseId {
+        self.proof.next_input_id()
+    }
+
+    /// Makes such a clause fit for [`Formula::insert`] at any level: in the innermost group, without repeated or fixed
+    /// literals, and with the best watches first. Returns its new number, or `None` if it is true for good.
+    pub fn fit_to_trail(&mut self, lits: &mut Vec<Lit>, mut id: ClauseId) -> Option<ClauseId> {
+        let selector = self.groups.last().copied().map(|selector| self.import_slot(selector));
+        if let Some(selector) = selector {
+            lits.insert(0, selector.lit(false));
+        }
+        let size = lits.len();
+        self.counters.ticks += 2 + size as u64 / 2;
+        if self.refuted || !self.normalize(lits) || lits.iter().any(|&lit| self.trail.fixed_value(lit) > 0) {
+            return None;
+        }
+        if selector.is_some() {
+            id = self.prove_in_group(lits);
+        }
+        let fixed = lits.iter().filter(|&&lit| self.trail.fixed_value(lit) < 0);
+        let mut premises: Vec<_> = fixed.map(|lit| self.proof.unit_id(self.vars.slot(lit.var()))).collect();
+        lits.retain(|&lit| self.trail.fixed_value(lit) == 0);
+        if lits.len() < size || lits.is_empty() {
+            premises.push(id);
+            id = self.proof.add_from(&self.vars, lits, &premises);
+        }
+        self.trail.sort_for_watching(lits);
+        Some(id)
+    }
+
+    /// A selector occurs only negated, so any clause that starts with its negation is RAT.
+    fn prove_in_group(&mut self, lits: &[Lit]) -> ClauseId {
+        let view = View { arena: &self.arena, trail: &self.trail, vars: &self.vars };
+        self.proof.add(view, lits, Because::Rat(&[]))
+    }
+
     /// Adds a clause of the solver's own to a group.
-    pub fn add_to_group(&mut self, clause: &[UserLit], selector: Slot) {
+    fn add_to_group(&mut self, clause: &[UserLit], selector: Slot) {
         self.add_clause(clause, Some(selector), ClauseId::default());
     }
 
@@ -149,9 +193,7 @@ impl Formula {
         lits.extend(clause.iter().map(|&lit| self.import(lit)));
         if self.normalize(&mut lits) && !self.refuted && !self.pending.satisfies(&lits) {
             if selector.is_some() {
-                // A selector occurs only negated, so any clause that starts with its negation is RAT.
-                let view = View { arena: &self.arena, trail: &self.trail, vars: &self.vars };
-                id = self.proof.add(view, &lits, Because::Rat(&[]));
+                id = self.prove_in_group(&lits);
             } else if lits.len() < clause.len() && self.proof.needs_hints() {
                 self.pending.repeating.push(id);
             }
@@ -188,6 +230,28 @@ impl Formula {
                 self.vars.note_added(lits);
                 let clause = self.arena.push(lits, Kind::Irredundant, id);
                 self.pending.first.get_or_insert(clause);
+            }
+        }
+    }
+
+    /// Whether there are clauses that the search has not seen yet, the user's or those of variables that have come back.
+    pub fn has_pending_clauses(&self) -> bool {
+        let Pending { first, units, empty, records, .. } = &self.pending;
+        first.is_some() || !units.is_empty() || empty.is_some() || !records.is_empty()
+    }
+
+    /// Whether there are such clauses, or new variables.
+    pub fn has_input(&self) -> bool {
+        self.has_pending_clauses() || self.trail.vars() < self.vars.len()
+    }
+
+    /// Gives the declared variables that are in no clause a place in the search, unless they are too many to list.
+    pub fn import_unused(&mut self) {
+        if self.vars.declared() <= 2 * self.vars.slots() + FEW_UNUSED {
+            for var in (0..self.vars.declared()).map(UserVar::from_index) {
+                if !self.vars.has_slot(var) && self.archive.unit(var).is_none() {
+                    self.import(var.positive());
+                }
             }
         }
     }

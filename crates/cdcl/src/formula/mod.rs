@@ -12,6 +12,7 @@ mod archive;
 mod arena;
 mod collect;
 mod dead;
+mod export;
 mod input;
 mod lists;
 mod proof;
@@ -184,7 +185,7 @@ impl Formula {
     }
 
     /// Takes in a clause that the proof has.
-    fn insert(&mut self, lits: &[Lit], kind: Kind, id: ClauseId) -> Option<ClauseRef> {
+    pub fn insert(&mut self, lits: &[Lit], kind: Kind, id: ClauseId) -> Option<ClauseRef> {
         match *lits {
             [] => self.refuted = true,
             [unit] => self.fix(unit, id),
@@ -284,7 +285,8 @@ impl Formula {
         var
     }
 
-    fn grow(&mut self) {
+    /// Makes room for new variables, at any level.
+    pub fn grow(&mut self) {
         self.trail.grow(self.vars.len());
         if self.attached {
             self.watches.grow(self.vars.len());

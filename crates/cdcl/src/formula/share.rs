@@ -12,7 +12,6 @@ use super::{ClauseRef, Formula, Kind};
 use crate::lit::Lit;
 use crate::table::Key;
 use backjump_core::ClauseId;
-use std::cmp::Reverse;
 
 /// Clauses in terms that every copy understands.
 #[derive(Clone, Debug, Default)]
@@ -75,9 +74,8 @@ impl Formula {
         self.outbox.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
-    /// Puts in `lits` those of the clause's literals that are not fixed, the best to watch first: true, unassigned,
-    /// and then false ones by falling level. False if the clause is satisfied for good or has a variable that is
-    /// not here.
+    /// Puts in `lits` those of the clause's literals that are not fixed, the best to watch first. False if the clause is
+    /// satisfied for good or has a variable that is not here.
     pub fn localize(&self, clause: Foreign<'_>, lits: &mut Vec<Lit>) -> bool {
         lits.clear();
         for &lit in clause.lits {
@@ -87,12 +85,7 @@ impl Formula {
                 Err(_) => return false,
             }
         }
-        let rank = |&lit: &Lit| match self.trail.value(lit) {
-            0 => u32::MAX - 1,
-            1 => u32::MAX,
-            _ => self.trail.level_of(lit),
-        };
-        lits.sort_by_key(|lit| Reverse(rank(lit)));
+        self.trail.sort_for_watching(lits);
         true
     }
 

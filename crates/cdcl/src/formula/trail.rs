@@ -18,7 +18,8 @@ pub struct Assignment {
     pub level: u32,
     /// The index on the trail.
     pub position: u32,
-    /// [`Watch::NONE`] for a decision. The blocker of a binary reason is its false literal.
+    /// [`Watch::NONE`] for a decision, and while a user propagator owes the reason. The blocker of a binary reason is its
+    /// false literal.
     pub reason: Watch,
 }
 
@@ -55,6 +56,8 @@ pub struct Trail {
     len: usize,
     propagated: usize,
     frames: Vec<Frame>,
+    /// The lowest level that backtracking has reached since [`Trail::take_lowest_level`].
+    lowest_level: u32,
 }
 
 impl Trail {
@@ -194,6 +197,19 @@ impl Trail {
         self.assign(lit, self.level(), Watch::NONE);
     }
 
+    /// Opens the level of an assumption that is not false.
+    #[inline]
+    pub fn assume(&mut self, lit: Lit) {
+        if self.is_true(lit) { self.open_level(Lit::NONE) } else { self.decide(lit) }
+    }
+
+    /// Whether `level`, from 1 up, is what [`Trail::assume`] would make of `lit`.
+    #[inline]
+    pub fn has_assumed(&self, level: u32, lit: Lit) -> bool {
+        let decision = self.decision(level);
+        decision == lit || decision == Lit::NONE && self.is_true(lit) && self.level_of(lit) < level
+    }
+
     /// Undoes every level above `level`, and reports each literal that was true.
     #[inline]
     pub fn backtrack_with(&mut self, level: u32, mut unassigned: impl FnMut(Lit)) {
@@ -218,6 +234,12 @@ impl Trail {
         self.len = kept;
         self.propagated = self.propagated.min(start);
         self.frames.truncate(level as usize);
+        self.lowest_level = self.lowest_level.min(level);
+    }
+
+    /// The highest level that has stood since the last time.
+    pub fn take_lowest_level(&mut self) -> u32 {
+        std::mem::replace(&mut self.lowest_level, u32::MAX).min(self.level())
     }
 
     /// Undoes levels that the decision heuristics have not seen.
@@ -234,6 +256,20 @@ impl Trail {
                 && self.assignment(lit.var()).reason.clause() == clause
         };
         watched[..2].iter().copied().find(implied)
+    }
+
+    /// Puts the literals that are best to watch first: true, unassigned, and then false ones by falling level.
+    pub fn sort_for_watching(&self, lits: &mut [Lit]) {
+        let rank = |lit: Lit| match self.value(lit) {
+            0 => u32::MAX - 1,
+            1 => u32::MAX,
+            _ => self.level_of(lit),
+        };
+        lits.sort_by_key(|&lit| std::cmp::Reverse(rank(lit)));
+    }
+
+    pub fn set_reason(&mut self, lit: Lit, reason: Watch) {
+        self.assignments[lit.var()].reason = reason;
     }
 
     pub(super) fn move_reason(&mut self, lit: Lit, clause: ClauseRef) {

@@ -119,6 +119,15 @@ impl Variables {
         self.slots.len()
     }
 
+    pub(super) fn all_slots(&self) -> impl Iterator<Item = Slot> {
+        (0..self.slots() as u32).map(Slot)
+    }
+
+    /// Whether the variable has been used, and has not been freed since.
+    pub fn has_slot(&self, var: UserVar) -> bool {
+        self.numbering.get(var).is_some()
+    }
+
     pub fn declared(&self) -> usize {
         self.declared
     }

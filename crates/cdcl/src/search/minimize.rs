@@ -95,9 +95,13 @@ impl Minimizer {
         self.marked.push(var);
     }
 
-    /// Whether the rest of the reason of `var`, which is no decision, is implied.
+    /// Whether the rest of the reason of `var` is implied.
     fn reason_is_implied(&mut self, trail: &Trail, arena: &Arena, var: Var, depth: u32) -> bool {
         let assignment = trail.assignment(var);
+        // The reasons that a user propagator owes are not worth asking for.
+        if assignment.is_decision() {
+            return false;
+        }
         self.ticks += u64::from(!assignment.reason.is_binary());
         let mut others = assignment.antecedents(arena).iter().map(|lit| lit.var());
         others.all(|other| other == var || self.is_implied(trail, arena, other, depth + 1))
@@ -166,6 +170,9 @@ impl Minimizer {
             }
             open -= 1;
             let assignment = trail.assignment(var);
+            if assignment.is_decision() {
+                break None;
+            }
             self.ticks += u64::from(!assignment.reason.is_binary());
             all_binary &= assignment.reason.is_binary();
             for other in assignment.antecedents(arena).iter().map(|lit| lit.var()) {

@@ -8,6 +8,7 @@
 mod agenda;
 mod analyze;
 mod average;
+mod consult;
 mod import;
 mod learn;
 mod lucky;
@@ -16,14 +17,17 @@ mod mode;
 mod narrate;
 mod order;
 mod phases;
+mod priorities;
 mod reduce;
 mod rephase;
 mod restart;
+mod theory;
 mod vmtf;
 mod vsids;
 
 pub use learn::LearnCallback;
 pub use reduce::Tiers;
+pub use theory::Theory;
 pub use vmtf::Vmtf;
 
 use crate::control::Control;
@@ -52,6 +56,13 @@ pub struct Call<'a, 'b> {
     pub assumptions: Vec<Lit>,
     /// The ticks, of all kinds, at which the call pauses.
     pub until: u64,
+    pub theory: Option<Theory<'b>>,
+}
+
+impl<'a, 'b> Call<'a, 'b> {
+    pub fn new(options: &'a Options, control: Control<'b>, assumptions: Vec<Lit>) -> Self {
+        Self { options, control, assumptions, until: NEVER, theory: None }
+    }
 }
 
 /// Why the search has returned.
@@ -170,8 +181,30 @@ impl Search {
         self.phases.retarget();
     }
 
-    pub fn has_hint(&self, var: Var) -> bool {
-        self.phases.hint(var).is_some()
+    /// Makes `lit` the saved phase of its variable.
+    pub fn save_phase(&mut self, formula: &mut Formula, lit: Lit) {
+        self.unwind(formula, 0);
+        self.phases.grow(formula.vars.len());
+        self.phases.save(lit);
+    }
+
+    /// Draws the saved and the target phases at random, at level 0.
+    pub fn randomize_phases(&mut self, formula: &Formula) {
+        Var::all(formula.vars.len()).for_each(|var| self.phases.save(var.lit(self.random.coin())));
+        self.phases.retarget();
+    }
+
+    pub fn set_priority(&mut self, var: Var, priority: u32) {
+        self.order.priorities.set(var, priority);
+    }
+
+    pub fn has_priorities(&self) -> bool {
+        self.order.priorities.is_used()
+    }
+
+    /// Whether the user has given a variable a phase or a priority.
+    pub fn is_steered(&self, var: Var) -> bool {
+        self.phases.hint(var).is_some() || self.order.priorities.rank(var).is_some()
     }
 
     /// Begins a call, at level 0. `clash` is an input clause that the input's units make false.
@@ -218,7 +251,16 @@ impl Search {
         let mut stopwatch = Stopwatch::start(formula);
         let slice = Slice::begin(formula, call.until, call.options);
         loop {
-            let conflict = self.propagate(formula, call);
+            let mut conflict = self.propagate(formula, call);
+            if call.theory.is_some() {
+                match self.consult(formula, conflict, call) {
+                    Ok(found) => conflict = found,
+                    Err(stop) => {
+                        call.control.end(stop);
+                        return Pause::Stopped;
+                    }
+                }
+            }
             if let Some(conflict) = conflict {
                 self.resolve_conflict(formula, conflict, call);
             }
@@ -296,6 +338,9 @@ impl Search {
 
     /// Backtracks without telling an observer.
     pub fn unwind(&mut self, formula: &mut Formula, level: u32) {
+        if self.order.priorities.is_used() {
+            self.order.priorities.before_backtrack(&formula.trail, level);
+        }
         formula.trail.backtrack_with(level, |lit| {
             self.phases.save(lit);
             self.order.unassigned(lit.var());
@@ -310,27 +355,27 @@ impl Search {
     /// Decides the next assumption. If it is false, returns it with the assumptions that make it so.
     fn assume(&mut self, formula: &mut Formula, call: &Call<'_, '_>) -> Option<Vec<Lit>> {
         let lit = call.assumptions[formula.trail.level() as usize];
-        match formula.trail.value(lit) {
-            0 => formula.trail.decide(lit),
-            1 => formula.trail.open_level(Lit::NONE),
-            _ => {
-                let mut failed = self.analyzer.decisions_against(formula, lit);
-                failed.push(lit);
-                let assignment = *formula.trail.assignment(lit.var());
-                if formula.is_proving() && assignment.level > 0 && !assignment.is_decision() {
-                    let clause: Vec<Lit> = failed.iter().map(|&lit| !lit).collect();
-                    formula.conclude(&clause, Because::Conflict(assignment.reason.clause()));
-                }
-                return Some(failed);
-            }
+        if !formula.trail.is_false(lit) {
+            formula.trail.assume(lit);
+            return None;
         }
-        None
+        let mut failed = self.analyzer.decisions_against(formula, lit);
+        failed.push(lit);
+        let assignment = *formula.trail.assignment(lit.var());
+        if formula.is_proving() && assignment.level > 0 && !assignment.is_decision() {
+            let clause: Vec<Lit> = failed.iter().map(|&lit| !lit).collect();
+            formula.conclude(&clause, Because::Conflict(assignment.reason.clause()));
+        }
+        Some(failed)
     }
 
     #[inline]
     fn decide(&mut self, formula: &mut Formula, call: &mut Call<'_, '_>) {
-        let proposal =
-            if self.narrator.is_on() { self.narrator.proposal(formula, call.control.observer) } else { None };
+        let proposal = match &mut call.theory {
+            Some(theory) => theory.proposal(formula),
+            None if self.narrator.is_on() => self.narrator.proposal(formula, call.control.observer),
+            None => None,
+        };
         let lit = proposal.unwrap_or_else(|| {
             let var = self.order.next(&formula.trail);
             var.lit(self.phase(var, call.options))

@@ -1,7 +1,8 @@
-//! The order of decisions: whichever heuristic the mode and the options call for.
+//! The order of decisions: the user's priorities, and then whichever heuristic the mode and the options call for.
 //!
 //! Invariant: only the heuristic in use follows the trail; another is brought up to date when it takes over.
 
+use super::priorities::Priorities;
 use super::vmtf::Vmtf;
 use super::vsids::Vsids;
 use crate::formula::{Flag, Formula, Trail, Variables};
@@ -22,6 +23,7 @@ enum Heuristic {
 pub struct Order {
     vmtf: Vmtf,
     vsids: Vsids,
+    pub priorities: Priorities,
     heuristic: Heuristic,
     vars: usize,
 }
@@ -85,6 +87,9 @@ impl Order {
 
     /// Favours the variables of a conflict, which are still assigned.
     pub fn bump(&mut self, vars: &[Var], options: &Options) {
+        if self.priorities.is_used() {
+            self.priorities.bump(vars);
+        }
         match self.heuristic {
             Heuristic::Vmtf => self.vmtf.bump(vars),
             Heuristic::Vsids => self.vsids.bump(vars, options.decay),
@@ -100,12 +105,20 @@ impl Order {
     /// The variable to decide. The trail must not be complete.
     #[inline]
     pub fn next(&mut self, trail: &Trail) -> Var {
+        if self.priorities.is_used()
+            && let Some(var) = self.priorities.next(trail)
+        {
+            return var;
+        }
         if self.heuristic == Heuristic::Vmtf { self.vmtf.next(trail) } else { self.vsids.next(trail) }
     }
 
     /// Whether `a` would be decided before `b`.
     #[inline]
     pub fn prefers(&self, a: Var, b: Var) -> bool {
+        if self.priorities.is_used() && self.priorities.rank(a) != self.priorities.rank(b) {
+            return self.priorities.rank(a) > self.priorities.rank(b);
+        }
         match self.heuristic {
             Heuristic::Vmtf => self.vmtf.stamp(a) > self.vmtf.stamp(b),
             _ => self.vsids.score(a) > self.vsids.score(b),
@@ -115,6 +128,7 @@ impl Order {
     pub fn rename(&mut self, renaming: &Renaming) {
         self.vmtf.rename(renaming);
         self.vsids.rename(renaming);
+        self.priorities.rename(renaming);
         self.vars = renaming.count();
         self.refill();
     }

@@ -6,6 +6,7 @@
 use super::Solver;
 use crate::clauses::Clauses;
 use crate::searches::{Interruptible, Team};
+use backjump_cdcl::Propagator;
 use backjump_core::{Lit, Model, Observer, Outcome, Stop};
 use backjump_parallel::Portfolio;
 use backjump_structure::{Answer, Call, Input, Searches};
@@ -49,10 +50,62 @@ impl Solver {
         }
     }
 
+    /// Looks for a model in which the assumptions hold and which `propagator` accepts. The search does that alone, on one
+    /// thread.
+    ///
+    /// To a proof, each clause and each valid reason that the propagator gives is the next clause of the input.
+    ///
+    /// ```
+    /// use backjump::{Actions, Lit, Model, Propagator, Solver, Var};
+    ///
+    /// /// Accepts only models with an even number of true variables.
+    /// struct Even;
+    ///
+    /// impl Propagator for Even {
+    ///     fn start(&mut self, actions: &mut Actions) {
+    ///         (0..3).for_each(|index| actions.observe(Var::from_index(index)));
+    ///     }
+    ///
+    ///     fn check(&mut self, model: &Model, actions: &mut Actions) {
+    ///         if model.true_vars().count() % 2 == 1 {
+    ///             actions.add_clause(&model.lits().map(|lit| !lit).collect::<Vec<Lit>>());
+    ///         }
+    ///     }
+    /// }
+    ///
+    /// let mut solver = Solver::new();
+    /// solver.add_clause([1])?;
+    /// let outcome = solver.solve_with_propagator(&[], &mut Even);
+    /// assert_eq!(outcome.model().map(|model| model.true_vars().count()), Some(2));
+    /// # Ok::<(), backjump::InvalidLit>(())
+    /// ```
+    pub fn solve_with_propagator(&mut self, assumptions: &[Lit], propagator: &mut dyn Propagator) -> Outcome {
+        if self.knows_clauses() && self.driver.owns_proof() || self.is_poisoned {
+            // The clauses are refuted already, and only the proof of that may be unfinished.
+            return self.call(assumptions, false, &mut ());
+        }
+        self.prepare(assumptions);
+        if let Some(proof) = self.driver.proof() {
+            proof.release();
+        }
+        self.is_poisoned = true;
+        let (outcome, added) = self.search.solve_and_record(assumptions, propagator);
+        self.is_poisoned = false;
+        added.clauses().for_each(|clause| self.record(clause));
+        self.failed = self.search.failed_assumptions().to_vec();
+        match outcome {
+            Outcome::Sat(model) => self.checked(model, assumptions),
+            outcome => outcome,
+        }
+    }
+
     fn prepare(&mut self, assumptions: &[Lit]) {
         self.declare_vars(assumptions.iter().map(|lit| lit.var().index() + 1).max().unwrap_or(0));
         let has_dropped = self.has_solved && self.clauses.as_mut().is_some_and(Clauses::prune);
         self.has_solved = true;
+        if has_dropped {
+            self.index = None;
+        }
         if let Some(proof) = self.driver.proof()
             && (has_dropped || !self.uses_driver || self.clauses.is_none())
         {
@@ -81,7 +134,7 @@ impl Solver {
             assumptions,
             limits,
             is_final,
-            is_steered: self.has_hints,
+            is_steered: self.is_steered || self.options.search.has_random_phases(),
             observer: &mut Interruptible { observer, handle },
             on_note: &mut self.on_note,
         };

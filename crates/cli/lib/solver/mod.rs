@@ -3,14 +3,17 @@
 //! The search gets the user's clauses, and beyond them only clauses that they imply. So all that it learns holds in every
 //! model, whatever the other methods have tried on copies of their own.
 //!
-//! Invariant: `clauses`, while there is such a copy, has the same models as the search.
+//! Invariant: `clauses`, while there is such a copy, has the same models as the search, but for those that the reasons and
+//! lemmas of a user propagator exclude.
 
 mod call;
+mod inspect;
 mod models;
 
 pub use models::Models;
 
 use crate::clauses::Clauses;
+use crate::index::Index;
 use crate::{Note, Options, ProofTooLate};
 use backjump_cdcl::Seal;
 use backjump_core::{
@@ -32,6 +35,8 @@ pub struct Solver {
     search: backjump_cdcl::Solver,
     /// `None` once the search has been given clauses behind this solver's back.
     clauses: Option<Clauses>,
+    /// The same clauses, made when they are first asked about.
+    index: Option<Index>,
     driver: IncrementalDriver,
     options: Options,
     uses_driver: bool,
@@ -46,7 +51,8 @@ pub struct Solver {
     /// The search's ticks when a model was last checked.
     last_check: Option<u64>,
     has_solved: bool,
-    has_hints: bool,
+    /// Whether the user has given a hint or a priority.
+    is_steered: bool,
     is_poisoned: bool,
     buffer: Vec<Lit>,
 }
@@ -62,6 +68,7 @@ impl Solver {
         let mut solver = Self {
             search: backjump_cdcl::Solver::with_options(options.search.clone()),
             clauses: Some(Clauses::default()),
+            index: None,
             driver: IncrementalDriver::default(),
             options,
             uses_driver: false,
@@ -73,7 +80,7 @@ impl Solver {
             loan: None,
             last_check: None,
             has_solved: false,
-            has_hints: false,
+            is_steered: false,
             is_poisoned: false,
             buffer: Vec::new(),
         };
@@ -130,8 +137,16 @@ impl Solver {
     #[inline]
     pub fn add_lits(&mut self, clause: &[Lit]) {
         self.end_loan();
+        self.record(clause);
+        self.search.add_lits(clause);
+    }
+
+    /// Notes a clause that the search gets.
+    #[inline]
+    fn record(&mut self, clause: &[Lit]) {
         if let Some(clauses) = &mut self.clauses {
             clauses.add(clause);
+            self.index.iter_mut().for_each(|index| index.add(clause));
             match self.driver.proof() {
                 // The proof numbers every clause ever added, and the other methods only those that hold.
                 Some(proof) if clauses.has_groups() => proof.release(),
@@ -139,7 +154,6 @@ impl Solver {
                 None => {}
             }
         }
-        self.search.add_lits(clause);
     }
 
     /// Adds every clause and declared variable of `cnf`.
@@ -234,6 +248,7 @@ impl Solver {
     pub fn push(&mut self) {
         self.end_loan();
         self.clauses.iter_mut().for_each(Clauses::open_group);
+        self.index.iter_mut().for_each(Index::open_group);
         self.search.push();
     }
 
@@ -242,6 +257,7 @@ impl Solver {
         self.end_loan();
         self.failed.clear();
         self.clauses.iter_mut().for_each(Clauses::close_group);
+        self.index.iter_mut().for_each(Index::close_group);
         self.search.pop()
     }
 
@@ -264,12 +280,30 @@ impl Solver {
     /// Makes every decision on the variable of `lit` choose `lit`, until [`Solver::clear_phase`]. Only the search obeys
     /// hints, so from the first one on, every model is the search's own.
     pub fn hint_phase(&mut self, lit: Lit) {
+        self.steer();
+        self.search.hint_phase(lit);
+    }
+
+    /// Has a variable decided before all of a lower priority. Every variable starts with priority 0, and among equals the
+    /// solver chooses. With distinct priorities and [hints](Solver::hint_phase), the model is the lexicographically best.
+    /// From the first priority on, every model is the search's own.
+    pub fn set_priority(&mut self, var: Var, priority: u32) {
+        self.steer();
+        self.search.set_priority(var, priority);
+    }
+
+    fn steer(&mut self) {
         self.end_loan();
-        if !self.has_hints {
-            self.has_hints = true;
+        if !self.is_steered {
+            self.is_steered = true;
             self.configure_driver();
         }
-        self.search.hint_phase(lit);
+    }
+
+    /// Makes the next decisions on these variables choose these literals, unless the search has assigned them since.
+    #[doc(hidden)]
+    pub fn save_phases(&mut self, lits: &[Lit]) {
+        self.search.save_lits(lits);
     }
 
     /// Withdraws the hint for a variable.
@@ -341,7 +375,7 @@ impl Solver {
     #[cold]
     fn inspect_search(&mut self, seal: &Seal) {
         if !self.search.is_sealed_by(seal) {
-            self.clauses = None;
+            (self.clauses, self.index) = (None, None);
         }
         if self.options.search != *self.search.options() {
             self.options.search = self.search.options().clone();
@@ -356,6 +390,7 @@ impl Clone for Solver {
         let mut clone = Self {
             search: self.search.clone(),
             clauses: self.clauses.clone().filter(|_| is_intact),
+            index: None,
             driver: self.driver.clone(),
             options: Options { search: self.search.options().clone(), ..self.options.clone() },
             other_work: self.other_work.clone(),

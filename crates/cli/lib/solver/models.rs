@@ -3,7 +3,7 @@
 //! Invariant: under a proof, the list of an unsatisfiable formula ends only once the proof is complete.
 
 use super::Solver;
-use backjump_core::{Model, Outcome, Stop, Var};
+use backjump_core::{Lit, Model, Outcome, Stop, Var};
 
 /// The iterator of [`Solver::models`].
 #[derive(Debug)]
@@ -18,8 +18,9 @@ enum Source<'a> {
 
 impl Solver {
     /// Lists one model for each assignment to `projection` that has one; with `None`, all models over the
-    /// variables up to [`Solver::num_vars`]. Limits apply to each model, and the list ends after an error. Once
-    /// the iterator is dropped, the solver has the same clauses as before. The search lists them alone, on one thread.
+    /// variables up to [`Solver::num_vars`]. Limits apply to each model, and the list ends after an error. It adds no
+    /// clause, so time is linear in the number of models and memory does not grow with it. The search lists them alone, on
+    /// one thread.
     ///
     /// ```
     /// let mut solver = backjump::Solver::new();
@@ -28,12 +29,17 @@ impl Solver {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn models(&mut self, projection: Option<&[Var]>) -> Models<'_> {
+        self.models_assuming(projection, &[])
+    }
+
+    /// Like [`Solver::models`], for the models in which the assumptions hold.
+    pub fn models_assuming(&mut self, projection: Option<&[Var]>, assumptions: &[Lit]) -> Models<'_> {
         self.end_loan();
         self.failed.clear();
         if self.driver.owns_proof() && self.clauses.is_some() {
             return Models(Source::Refuted(Some(self)));
         }
-        Models(Source::Search(self.search_mut().models(projection)))
+        Models(Source::Search(self.search.models_assuming(projection, assumptions)))
     }
 }
 

@@ -27,7 +27,7 @@ const MAX_CELLS: usize = 20_000_000;
 #[derive(Clone, Debug)]
 pub struct TruthTable {
     headings: Vec<Formula>,
-    columns: Vec<BitVec<u64>>,
+    columns: Vec<BitVec<u32>>,
     num_rows: usize,
 }
 

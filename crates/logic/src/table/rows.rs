@@ -66,14 +66,16 @@ impl Rows {
     }
 
     /// The whole column of each node.
-    pub fn columns(mut self, dag: &Dag) -> Vec<BitVec<u64>> {
+    pub fn columns(mut self, dag: &Dag) -> Vec<BitVec<u32>> {
         let mut columns = vec![BitVec::new(); dag.ids().len()];
         for block in 0..self.len().div_ceil(BLOCK_ROWS) {
             self.evaluate(dag, block);
-            columns
-                .iter_mut()
-                .zip(&self.values)
-                .for_each(|(column, words)| column.extend_from_raw_slice(words));
+            for (column, words) in columns.iter_mut().zip(&self.values) {
+                // In halves, because a `BitVec` has no 64-bit words on a 32-bit target.
+                words
+                    .iter()
+                    .for_each(|&word| column.extend_from_raw_slice(&[word as u32, (word >> 32) as u32]));
+            }
         }
         columns.iter_mut().for_each(|column| column.truncate(self.len()));
         columns

@@ -1,5 +1,7 @@
 //! Making the calls of a script, and checking what comes back.
 
+mod controls;
+
 use super::oracle::{Oracle, expect_minimal, expect_unsat, is_satisfiable};
 use super::text::FIRST_LINE;
 use super::{Brake, Call, Script, Verb};
@@ -14,7 +16,7 @@ use std::sync::mpsc::{self, Receiver};
 /// Conflicts per query, so that a hard formula under perverse options is no hang.
 const BUDGET: u64 = 2000;
 /// An enumeration is dropped after this many models.
-const MOST_MODELS: usize = 10;
+const MOST_MODELS: usize = 20;
 /// Of the clauses learned in a call, this many of the last are re-proved by DPLL.
 const LEARNED_SAMPLE: usize = 2;
 
@@ -32,12 +34,14 @@ pub(super) fn run(script: &Script, tally: &mut Tally) -> Result<(), Fault> {
         has_broken: false,
         brake: None,
         learned: None,
+        held: Cnf::new(),
+        knows_held: false,
         tally,
     };
     for (call, line) in script.calls.iter().zip(FIRST_LINE..) {
         let result = session.call(call).and_then(|()| session.check_learned());
         result.map_err(|fault| fault.at(format_args!("line {line}, `{call}`")))?;
-        if !matches!(call, Call::With(Verb::Add, _)) {
+        if !matches!(call, Call::With(Verb::Add | Verb::Hold, _)) {
             session.take_notes();
         }
     }
@@ -64,6 +68,9 @@ struct Session<'a> {
     brake: Option<(Brake, u64)>,
     /// The callback's longest clause, and what it has been told.
     learned: Option<(usize, Receiver<Vec<Lit>>)>,
+    /// The clauses that only the propagator has, and whether the solver may have learned from them.
+    held: Cnf,
+    knows_held: bool,
     tally: &'a mut Tally,
 }
 
@@ -87,6 +94,16 @@ impl Observer for Countdown {
 
 impl Session<'_> {
     fn call(&mut self, call: &Call) -> Result<(), Fault> {
+        let needs_oracle = match call {
+            Call::With(verb, _) => !matches!(
+                verb,
+                Verb::Add | Verb::Hold | Verb::Consult | Verb::ConsultAside | Verb::Hint | Verb::Prioritize
+            ),
+            _ => !matches!(call, Call::Brake(..) | Call::Configure(..)),
+        };
+        if needs_oracle {
+            self.release_held();
+        }
         match call {
             Call::With(verb, lits) => return self.call_with(*verb, lits),
             Call::Declare(count) => {
@@ -146,6 +163,7 @@ impl Session<'_> {
 
     fn call_with(&mut self, verb: Verb, lits: &[Lit]) -> Result<(), Fault> {
         self.oracle.mention(lits);
+        let vars = |lits: &[Lit]| lits.iter().map(|lit| lit.var()).collect::<Vec<_>>();
         match verb {
             Verb::Add => {
                 self.solver.add_lits(lits);
@@ -179,8 +197,24 @@ impl Session<'_> {
             }
             Verb::Hint => lits.iter().for_each(|&lit| self.solver.hint_phase(lit)),
             Verb::Unhint => lits.iter().for_each(|lit| self.solver.clear_phase(lit.var())),
-            Verb::Project => self.enumerate(Some(&lits.iter().map(|lit| lit.var()).collect::<Vec<_>>()))?,
-            Verb::Models => self.enumerate(None)?,
+            Verb::Project => self.enumerate(Some(&vars(lits)), &[])?,
+            Verb::Models => self.enumerate(None, &[])?,
+            Verb::Restrict => {
+                let (assumptions, rest) = lits.split_at(lits.len().min(2));
+                self.enumerate(Some(&vars(rest)), assumptions)?;
+            }
+            Verb::Hold => self.held.push(lits),
+            Verb::Consult | Verb::ConsultAside => self.consult(lits, verb == Verb::Consult)?,
+            Verb::Prioritize => {
+                lits.iter()
+                    .zip(1..)
+                    .for_each(|(lit, position)| self.solver.set_priority(lit.var(), position % 3));
+            }
+            Verb::Optimize => self.optimize(lits)?,
+            Verb::Propagate | Verb::Flip | Verb::Simplify if !self.solver.knows_clauses() => {}
+            Verb::Propagate => self.propagate(lits)?,
+            Verb::Flip => self.flip(&vars(lits))?,
+            Verb::Simplify => self.simplify(lits)?,
         }
         Ok(())
     }
@@ -301,10 +335,10 @@ impl Session<'_> {
         }
     }
 
-    fn enumerate(&mut self, projection: Option<&[Var]>) -> Result<(), Fault> {
+    fn enumerate(&mut self, projection: Option<&[Var]>, assumptions: &[Lit]) -> Result<(), Fault> {
         let (found, justified) = self.braked(|solver, _| {
             let mut found = Vec::new();
-            for result in solver.models(projection).take(MOST_MODELS) {
+            for result in solver.models_assuming(projection, assumptions).take(MOST_MODELS) {
                 found.push(result);
                 if found.last().is_some_and(Result::is_err) {
                     break;
@@ -318,7 +352,7 @@ impl Session<'_> {
                 Ok(model) => model,
                 Err(stop) => return self.check_stop(stop, justified),
             };
-            self.check_model(model, &[])?;
+            self.check_model(model, assumptions)?;
             let other: Vec<Lit> = match projection {
                 Some(vars) => vars.iter().map(|&var| var.lit(!model.value(var))).collect(),
                 None => model.lits().map(|lit| !lit).collect(),
@@ -336,7 +370,7 @@ impl Session<'_> {
             return Ok(());
         }
         self.tally.event("enumerations completed");
-        let clauses = self.oracle.live.clauses().chain(blocking.iter().map(Vec::as_slice));
+        let clauses = self.oracle.assuming(assumptions).chain(blocking.iter().map(Vec::as_slice));
         expect_unsat(clauses, format_args!("there are only {} models", found.len()), self.tally)
     }
 
