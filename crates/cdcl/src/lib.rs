@@ -46,6 +46,8 @@ pub use backjump_core::{
 #[doc(hidden)]
 pub use cores::minimize;
 pub use cores::unsat_core;
+#[doc(hidden)]
+pub use models::Listing;
 pub use models::Models;
 pub use options::Options;
 #[doc(hidden)]

@@ -9,13 +9,20 @@
 
 use crate::Solver;
 use crate::control::Origin;
-use crate::formula::Flag;
-use backjump_core::{Lit, Model, Outcome, Stop, Var};
+use crate::engine::Engine;
+use crate::formula::{Flag, Formula};
+use backjump_core::{Lit, Model, Observer, Outcome, Stop, Var};
 
 /// The iterator of [`Solver::models`].
 #[derive(Debug)]
 pub struct Models<'a> {
     solver: &'a mut Solver,
+    listing: Listing,
+}
+
+/// How far a list of models has come. It serves one solver, which must get no other call meanwhile.
+#[derive(Debug)]
+pub struct Listing {
     /// Sorted. `None` stands for all variables.
     projection: Option<Vec<Var>>,
     /// The user's assumptions, and then the path.
@@ -24,6 +31,8 @@ pub struct Models<'a> {
     unflipped: Vec<usize>,
     /// The model that was returned last.
     last: Option<Model>,
+    /// Whether the solver's trail holds that model.
+    is_on_trail: bool,
     finished: bool,
 }
 
@@ -45,13 +54,7 @@ impl Solver {
 
     /// Like [`Solver::models`], for the models in which the assumptions hold.
     pub fn models_assuming(&mut self, projection: Option<&[Var]>, assumptions: &[Lit]) -> Models<'_> {
-        let mut projection = projection.map(<[Var]>::to_vec);
-        if let Some(vars) = &mut projection {
-            vars.sort_unstable();
-            vars.iter().for_each(|var| _ = self.engine.formula.import_frozen(var.positive()));
-        }
-        let path = assumptions.to_vec();
-        Models { solver: self, projection, path, unflipped: Vec::new(), last: None, finished: false }
+        Models { listing: Listing::new(self, projection, assumptions), solver: self }
     }
 }
 
@@ -60,55 +63,82 @@ impl Models<'_> {
     pub fn try_count(mut self) -> Result<u64, Stop> {
         self.try_fold(0, |count, model| model.map(|_| count + 1))
     }
+}
 
-    /// Extends the path until it implies the projection of `model`, which the trail holds.
-    fn descend(&mut self, model: &Model) {
-        let engine = &mut self.solver.engine;
-        if !engine.formula.enter() {
-            return;
+impl Iterator for Models<'_> {
+    type Item = Result<Model, Stop>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.listing.next(self.solver)
+    }
+}
+
+impl std::iter::FusedIterator for Models<'_> {}
+
+impl Listing {
+    /// A list that has not begun.
+    pub fn new(solver: &mut Solver, projection: Option<&[Var]>, assumptions: &[Lit]) -> Self {
+        let mut projection = projection.map(<[Var]>::to_vec);
+        if let Some(vars) = &mut projection {
+            vars.sort_unstable();
+            vars.dedup();
+            vars.iter().for_each(|var| _ = solver.engine.formula.import_frozen(var.positive()));
         }
-        let count = self.projection.as_ref().map_or(model.num_vars(), Vec::len);
-        let nth = |index| self.projection.as_ref().map_or(Var::from_index(index), |vars| vars[index]);
-        let names = (0..count).map(nth).map(|var| var.lit(model.value(var)));
-        let projected: Vec<_> = names.map(|lit| engine.formula.import_frozen(lit)).collect();
-        let mut level = (engine.formula.groups().len() + self.path.len()) as u32;
-        if engine.formula.has_input() {
-            engine.prepare();
-            let selectors = engine.formula.selectors();
-            let path: Vec<_> = self.path.iter().map(|&lit| engine.formula.import(lit)).collect();
-            for lit in selectors.into_iter().chain(path) {
-                engine.formula.propagate();
-                engine.formula.trail.assume(lit);
+        let (path, unflipped) = (assumptions.to_vec(), Vec::new());
+        Self { projection, path, unflipped, last: None, is_on_trail: false, finished: false }
+    }
+
+    /// Takes a model that was found elsewhere for the first.
+    pub fn begin_with(&mut self, model: Model) {
+        self.last = Some(model);
+    }
+
+    /// Lets the solver have had other calls since the last model, if they added no clause.
+    pub fn forget_trail(&mut self) {
+        self.is_on_trail = false;
+    }
+
+    /// The next model, or why there is none yet.
+    pub fn next(&mut self, solver: &mut Solver) -> Option<Result<Model, Stop>> {
+        self.next_observed(solver, &mut ())
+    }
+
+    /// The same, with an observer that can stop it.
+    pub fn next_observed(
+        &mut self,
+        solver: &mut Solver,
+        observer: &mut dyn Observer,
+    ) -> Option<Result<Model, Stop>> {
+        if self.finished {
+            return None;
+        }
+        let next = self.find_next(solver, observer);
+        solver.set_failed(Vec::new());
+        self.finished = !matches!(next, Some(Ok(_)));
+        next
+    }
+
+    fn find_next(&mut self, solver: &mut Solver, observer: &mut dyn Observer) -> Option<Result<Model, Stop>> {
+        if let Some(model) = self.last.take() {
+            if !solver.engine.formula.enter() {
+                return Some(Err(Stop::Poisoned));
+            }
+            self.descend(&mut solver.engine, &model);
+            solver.engine.formula.leave();
+            if !self.flip() {
+                return None;
             }
         }
-
-        // The search's own decisions serve for as long as they are projected.
-        let formula = &mut engine.formula;
-        while level < formula.trail.level() {
-            let decision = formula.trail.decision(level + 1);
-            let name = formula.vars.name(decision);
-            let is_listed =
-                self.projection.as_ref().is_none_or(|vars| vars.binary_search(&name.var()).is_ok());
-            if !is_listed || formula.vars.is(decision.var(), Flag::Invented) {
-                break;
-            }
-            self.unflipped.push(self.path.len());
-            self.path.push(name);
-            level += 1;
-        }
-        engine.search.unwind(formula, level);
-
-        // The model extends to one of the whole formula, so none of this propagation can fail.
-        formula.propagate();
-        for lit in projected {
-            if formula.trail.value(lit) == 0 {
-                self.unflipped.push(self.path.len());
-                self.path.push(formula.vars.name(lit));
-                formula.trail.decide(lit);
-                formula.propagate();
+        let origin = Origin::now(&solver.engine.formula.counters);
+        self.is_on_trail = true;
+        loop {
+            match solver.solve_from(&self.path, &origin, observer) {
+                Outcome::Sat(model) => return Some(Ok(self.last.insert(model).clone())),
+                Outcome::Unknown(stop) => return Some(Err(stop)),
+                Outcome::Unsat if self.flip() => {}
+                Outcome::Unsat => return None,
             }
         }
-        formula.leave();
     }
 
     /// Turns the path to the next part of the search space. False if there is none.
@@ -119,42 +149,71 @@ impl Models<'_> {
         true
     }
 
-    fn find_next(&mut self) -> Option<Result<Model, Stop>> {
-        if let Some(model) = self.last.take() {
-            self.descend(&model);
-            if !self.flip() {
-                return None;
+    fn push(&mut self, lit: Lit) {
+        self.unflipped.push(self.path.len());
+        self.path.push(lit);
+    }
+
+    /// Extends the path until it implies the projection of `model`.
+    fn descend(&mut self, engine: &mut Engine, model: &Model) {
+        let count = self.projection.as_ref().map_or(model.num_vars(), Vec::len);
+        let nth = |index| self.projection.as_ref().map_or(Var::from_index(index), |vars| vars[index]);
+        let names = (0..count).map(nth).map(|var| var.lit(model.value(var)));
+        let projected: Vec<_> = names.map(|lit| engine.formula.import_frozen(lit)).collect();
+        // Only what a user propagator has taught the solver can make it disagree with a model.
+        let mut agrees = if self.is_on_trail && !engine.formula.has_input() {
+            self.adopt_decisions(engine)
+        } else {
+            self.replay_path(engine)
+        };
+        let formula = &mut engine.formula;
+        for lit in projected {
+            if !agrees || !formula.trail.is_true(lit) {
+                self.push(formula.vars.name(lit));
+                agrees = agrees && assume(formula, lit);
             }
         }
-        let origin = Origin::now(&self.solver.engine.formula.counters);
-        loop {
-            match self.solver.solve_from(&self.path, &origin, &mut ()) {
-                Outcome::Sat(model) => return Some(Ok(self.last.insert(model).clone())),
-                Outcome::Unknown(stop) => return Some(Err(stop)),
-                Outcome::Unsat if self.flip() => {}
-                Outcome::Unsat => return None,
-            }
+        if !agrees {
+            engine.search.unwind(formula, 0);
         }
+    }
+
+    /// Puts the search's own decisions on the path for as long as they are projected, and undoes the rest.
+    fn adopt_decisions(&mut self, Engine { formula, search, .. }: &mut Engine) -> bool {
+        let mut level = (formula.groups().len() + self.path.len()) as u32;
+        while level < formula.trail.level() {
+            let decision = formula.trail.decision(level + 1);
+            if decision == crate::lit::Lit::NONE || formula.vars.is(decision.var(), Flag::Invented) {
+                break;
+            }
+            let name = formula.vars.name(decision);
+            if self.projection.as_ref().is_some_and(|vars| vars.binary_search(&name.var()).is_err()) {
+                break;
+            }
+            self.push(name);
+            level += 1;
+        }
+        search.unwind(formula, level);
+        !formula.is_refuted() && formula.propagate().is_none()
+    }
+
+    /// Takes in the variables that have come back, and assumes the path again. False on a conflict.
+    fn replay_path(&self, engine: &mut Engine) -> bool {
+        let mut lits = engine.formula.selectors();
+        lits.extend(self.path.iter().map(|&lit| engine.formula.import_frozen(lit)));
+        if engine.formula.is_refuted() {
+            return false;
+        }
+        engine.prepare();
+        engine.formula.propagate_units() && lits.into_iter().all(|lit| assume(&mut engine.formula, lit))
     }
 }
 
-impl Iterator for Models<'_> {
-    type Item = Result<Model, Stop>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        if self.finished {
-            return None;
-        }
-        let next = self.find_next();
-        self.finished = !matches!(next, Some(Ok(_)));
-        next
+/// Opens a level as the next call would, so that it can be kept. False on a conflict.
+fn assume(formula: &mut Formula, lit: crate::lit::Lit) -> bool {
+    if formula.trail.is_false(lit) {
+        return false;
     }
-}
-
-impl std::iter::FusedIterator for Models<'_> {}
-
-impl Drop for Models<'_> {
-    fn drop(&mut self) {
-        self.solver.set_failed(Vec::new());
-    }
+    formula.trail.assume(lit);
+    formula.propagate().is_none()
 }

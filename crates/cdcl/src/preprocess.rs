@@ -7,7 +7,7 @@
 use crate::control::{Control, Origin};
 use crate::search::Call;
 use crate::{Options, Solver};
-use backjump_core::{Cnf, Interrupt, Limits, Stop, Var};
+use backjump_core::{Cnf, Interrupt, Limits, Observer, Stop, Var};
 
 /// What a round is paid for each literal of the input, as if a search had run for that long.
 const TICKS_PER_LIT: u64 = 500;
@@ -15,13 +15,13 @@ const TICKS_PER_LIT: u64 = 500;
 const LEAST_TICKS: u64 = 50_000_000;
 const MOST_ROUNDS: u64 = 10;
 
-/// The simplified clauses, and the stack of `Formula::export_stack`. `interrupt` is cleared if it stops the work.
+/// The simplified clauses, and the stack of `Formula::export_stack`.
 pub fn preprocess(
     cnf: &Cnf,
     keep: &[Var],
     mut options: Options,
     limits: &Limits,
-    interrupt: &Interrupt,
+    observer: &mut dyn Observer,
 ) -> Result<(Cnf, Cnf), Stop> {
     options.simplify_effort += LEAST_TICKS + TICKS_PER_LIT * cnf.num_lits() as u64;
     let mut solver = Solver::with_options(options.clone());
@@ -30,7 +30,7 @@ pub fn preprocess(
     keep.iter().for_each(|var| _ = engine.formula.import_frozen(var.positive()));
     engine.formula.make_one_shot();
 
-    let (origin, observer) = (Origin::now(&engine.formula.counters), &mut ());
+    let (origin, interrupt) = (Origin::now(&engine.formula.counters), &Interrupt::new());
     let call = &mut Call::new(&options, Control::new(observer, limits, interrupt, &origin), Vec::new());
     engine.prepare();
     let mut size = (usize::MAX, usize::MAX);

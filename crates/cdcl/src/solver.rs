@@ -10,13 +10,14 @@
 use crate::control::{Control, Origin};
 use crate::engine::{Engine, Verdict};
 use crate::formula::Flag;
+use crate::models::Listing;
 use crate::options::Options;
 use crate::propagator::Propagator;
 use crate::seal::Seal;
 use crate::search::{Call, LearnCallback, Theory};
 use backjump_core::{
-    Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Model, Observer, OptionError, Outcome,
-    ProofSink, Statistics, Stop, Var,
+    Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Model, ModelIter, Observer, OptionError,
+    Outcome, ProofSink, Statistics, Stop, Var,
 };
 use std::fmt;
 
@@ -350,6 +351,12 @@ impl Solver {
         }
     }
 
+    /// Whether the search knows that `lit` is true in every model.
+    #[doc(hidden)]
+    pub fn is_fixed(&self, lit: Lit) -> bool {
+        !self.engine.formula.is_poisoned() && self.engine.formula.is_fixed(lit)
+    }
+
     /// Has a variable decided before all of a lower priority. Every variable starts with priority 0, and among equals the
     /// solver chooses. With distinct priorities and [hints](Solver::hint_phase), the model is the lexicographically best.
     pub fn set_priority(&mut self, var: Var, priority: u32) {
@@ -426,5 +433,10 @@ impl backjump_core::Solver for Solver {
 
     fn statistics(&self) -> Statistics {
         self.statistics()
+    }
+
+    fn into_models<'a>(mut self: Box<Self>, projection: &[Var]) -> ModelIter<'a> {
+        let mut listing = Listing::new(&mut self, Some(projection), &[]);
+        Box::new(std::iter::from_fn(move || listing.next(&mut self)))
     }
 }

@@ -47,10 +47,13 @@ pub use backjump_core::{
     Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Model, Observer, OptionError, Outcome,
     Progress, ProofSink, Statistics, Stop, Var,
 };
+pub use backjump_count::Count;
 pub use backjump_dimacs as dimacs;
 pub use backjump_proof as proof;
 pub use backjump_structure::Note;
 pub use index::Propagation;
 pub use options::Options;
 pub use simplified::{ReadError, Reconstruction, Simplified};
+#[doc(hidden)]
+pub use solver::Cursor;
 pub use solver::{Models, Solver};

@@ -1,4 +1,4 @@
-//! The options of the search, of the methods beside it and of the model check, under one set of names.
+//! The options of the search, of the methods beside it, of the model counter and of the model check, under one set of names.
 
 use backjump_core::{Checked, Configurable, OptionInfo, declare_options};
 use std::sync::LazyLock;
@@ -15,6 +15,7 @@ declare_options! {
 pub struct Options {
     pub(crate) search: backjump_cdcl::Options,
     pub(crate) structure: backjump_structure::Options,
+    pub(crate) count: backjump_count::Options,
     pub(crate) own: Own,
 }
 
@@ -50,8 +51,8 @@ impl Options {
         self.search.code("seed")
     }
 
-    fn parts(&self) -> [&dyn Configurable; 3] {
-        [&self.search, &self.structure, &self.own]
+    fn parts(&self) -> [&dyn Configurable; 4] {
+        [&self.search, &self.structure, &self.count, &self.own]
     }
 
     /// The position among the parts of the one that has this option.
@@ -80,7 +81,8 @@ impl Configurable for Options {
 
     fn set_code(&mut self, name: &str, code: Checked) {
         let position = self.locate(name);
-        let parts: [&mut dyn Configurable; 3] = [&mut self.search, &mut self.structure, &mut self.own];
+        let parts: [&mut dyn Configurable; 4] =
+            [&mut self.search, &mut self.structure, &mut self.count, &mut self.own];
         parts[position].set_code(name, code);
     }
 }

@@ -58,9 +58,8 @@ impl Tuning {
     }
 
     /// The options of the CDCL solver, for the commands that need that one.
-    pub fn cdcl_options(&self) -> Result<backjump_cdcl::Options> {
-        let options = self.apply(&"cdcl".parse()?)?.cdcl_options(self.seed).expect("the solver is cdcl");
-        Ok(options.search().clone())
+    pub fn cdcl_options(&self) -> Result<backjump::Options> {
+        Ok(self.apply(&"cdcl".parse()?)?.cdcl_options(self.seed).expect("the solver is cdcl"))
     }
 }
 

@@ -1,18 +1,23 @@
 //! `backjump models FILE`: lists or counts models.
 //!
-//! A variable that is in no clause doubles the count, so counting leaves such variables out of the search.
+//! Invariant: a count is printed only when it is complete, or has reached `--limit`.
 
 use crate::flags::{Budget, Tuning, Variables};
 use crate::input::{self, Strictness};
+use crate::memory::MB;
 use crate::output;
 use crate::watchdog::{self, Watchdog};
 use anyhow::{Result, anyhow, bail};
-use backjump_core::{Cnf, Lit, Numbering, Var};
+use backjump::{Count, Solver};
+use backjump_core::{Cnf, Numbering, Stop, Var};
 use backjump_dimacs::write_clause;
 use clap::ValueHint;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
+
+/// Up to this `--limit`, a count is made by listing, which can stop early where the counter cannot.
+pub const MOST_LISTED: u64 = 100_000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,52 +44,72 @@ pub struct Arguments {
 
 /// Returns only with an error: the end of the list ends the process.
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let mut solver = backjump_cdcl::Solver::with_options(arguments.tuning.cdcl_options()?);
+    let mut solver = Solver::with_options(arguments.tuning.cdcl_options()?);
     let watchdog = Watchdog::start(&arguments.budget, watchdog::unfinished())?;
-    let (cnf, mut projection) = read(&arguments)?;
-    let mut free = 0;
-    if arguments.count {
-        let used = used_vars(&cnf, projection.as_deref());
-        free = projection.map_or(cnf.num_vars(), |vars| vars.len()) - used.len();
-        projection = Some(used);
-    }
-    solver.set_limits(arguments.budget.limits(watchdog.interrupt()));
+    let (cnf, projection) = read(&arguments)?;
+    let mut limits = arguments.budget.limits(watchdog.interrupt());
+    // The watchdog keeps the limit itself, and the counter sizes its cache by it.
+    limits.memory = arguments
+        .budget
+        .memory
+        .map(|megabytes| usize::try_from(megabytes.saturating_mul(MB)).unwrap_or(usize::MAX));
+    solver.set_limits(limits);
     solver.add_cnf(&cnf);
+    let job = Job { solver, cnf, projection, watchdog };
+    let summary = if arguments.count { job.count(arguments.limit) } else { job.list(arguments.limit)? };
+    watchdog.conclude(0, |out| writeln!(out, "{summary}"))
+}
 
-    let mut models = solver.models(projection.as_deref());
-    let mut found = 0;
-    let mut lits: Vec<Lit> = Vec::new();
-    let reaches_limit =
-        |found: u64| arguments.limit.filter(|&limit| u128::from(found) << free.min(64) >= limit.into());
-    while reaches_limit(found).is_none() {
-        let Some(model) = models.next() else { break };
-        let model = model.unwrap_or_else(|stop| watchdog.give_up(&stop));
-        if let Some(index) = model.first_falsified(&cnf) {
-            bail!("internal error, please report it: a model found falsifies clause {}", index + 1);
-        }
-        found += 1;
-        if !arguments.count {
+struct Job {
+    solver: Solver,
+    cnf: Cnf,
+    projection: Option<Vec<Var>>,
+    watchdog: &'static Watchdog,
+}
+
+impl Job {
+    /// Prints the models, and returns the last line.
+    fn list(mut self, limit: Option<u64>) -> Result<String> {
+        let models = self.solver.models(self.projection.as_deref());
+        let (mut found, mut lits) = (0, Vec::new());
+        for model in models.take(limit.map_or(usize::MAX, |limit| limit.try_into().unwrap_or(usize::MAX))) {
+            let model = model.unwrap_or_else(|stop| self.watchdog.give_up(&stop));
+            if let Some(index) = model.first_falsified(&self.cnf) {
+                bail!("internal error, please report it: a model found falsifies clause {}", index + 1);
+            }
+            found += 1;
             lits.clear();
-            match &projection {
+            match &self.projection {
                 Some(vars) => lits.extend(vars.iter().map(|&var| var.lit(model.value(var)))),
                 None => lits.extend(model.lits()),
             }
-            // The next model may take long.
-            watchdog.say(|out| {
-                out.write_all(b"v ").and_then(|()| write_clause(&mut *out, &lits)).and_then(|()| out.flush())
-            })?;
+            self.watchdog.say_soon(|out| out.write_all(b"v ").and_then(|()| write_clause(out, &lits)))?;
+        }
+        let plural = if found == 1 { "" } else { "s" };
+        let more = if limit == Some(found) { ", and there may be more" } else { "" };
+        Ok(format!("c {found} model{plural}{more}"))
+    }
+
+    fn count(mut self, limit: Option<u64>) -> String {
+        let count = match limit {
+            Some(limit) if limit <= MOST_LISTED => self.count_by_listing(limit).map(Count::from),
+            _ => self.solver.count(self.projection.as_deref()),
+        };
+        let count = count.unwrap_or_else(|stop| self.watchdog.give_up(&stop));
+        match limit.filter(|&limit| count >= limit.into()) {
+            Some(limit) => format!("c stopped at --limit: there may be more\n{limit}"),
+            None => count.to_string(),
         }
     }
-    let summary = match (arguments.count, reaches_limit(found)) {
-        (true, Some(limit)) => format!("c stopped at --limit: there may be more\n{limit}"),
-        (true, None) => doubled(found, free),
-        (false, limit) => {
-            let (plural, more) =
-                (if found == 1 { "" } else { "s" }, limit.map_or("", |_| ", and there may be more"));
-            format!("c {found} model{plural}{more}")
-        }
-    };
-    watchdog.conclude(0, |out| writeln!(out, "{summary}"))
+
+    /// The count, or some number from `limit` on. A variable that is in no clause doubles it, and is left out of the list.
+    fn count_by_listing(&mut self, limit: u64) -> Result<u64, Stop> {
+        let used = used_vars(&self.cnf, self.projection.as_deref());
+        let free = self.projection.as_ref().map_or(self.cnf.num_vars(), Vec::len) - used.len();
+        let weight = 1 << free.min(32);
+        let mut models = self.solver.models(Some(&used)).take(limit.div_ceil(weight) as usize);
+        models.try_fold(0, |count, model| model.map(|_| count + weight))
+    }
 }
 
 /// The formula, and the variables that tell its models apart unless all do.
@@ -110,38 +135,4 @@ fn used_vars(cnf: &Cnf, projection: Option<&[Var]>) -> Vec<Var> {
         used.insert(lit.var());
     }
     projection.unwrap_or(used.vars()).iter().copied().filter(|&var| used.get(var).is_some()).collect()
-}
-
-/// `count` times two to the power `times`, in decimal.
-fn doubled(count: u64, mut times: usize) -> String {
-    const BASE: u128 = 10u128.pow(19);
-    // Least significant first.
-    let mut limbs = vec![u128::from(count) % BASE, u128::from(count) / BASE];
-    while times > 0 && count > 0 {
-        let shift = times.min(63);
-        let mut carry = 0;
-        for limb in &mut limbs {
-            let product = (*limb << shift) + carry;
-            (*limb, carry) = (product % BASE, product / BASE);
-        }
-        limbs.extend((carry > 0).then_some(carry));
-        times -= shift;
-    }
-    let digits: String = limbs.iter().rev().map(|limb| format!("{limb:019}")).collect();
-    if count == 0 { "0".into() } else { digits.trim_start_matches('0').into() }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn doubling_agrees_with_wide_integers() {
-        for count in [0, 1, 12_345, u64::MAX] {
-            for times in [0, 1, 62, 63, 64] {
-                assert_eq!(doubled(count, times), (u128::from(count) << times).to_string());
-            }
-        }
-        assert_eq!(doubled(1, 200), "1606938044258990275541962092341162602522202993782792835301376");
-    }
 }

@@ -42,7 +42,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, mut files: Files) -> Result<ExitCode> {
-    let mut solver = Solver::with_options(arguments.tuning.cdcl_options()?.into());
+    let mut solver = Solver::with_options(arguments.tuning.cdcl_options()?);
     let path = arguments.output.unwrap_or_else(OutputPath::standard_output);
     let formula = files.claim(&path, Kind::Simplified, arguments.force)?;
     let reconstruction = files.claim_any(&arguments.reconstruction, Kind::Reconstruction, arguments.force)?;

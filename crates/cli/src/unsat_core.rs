@@ -31,7 +31,7 @@ pub struct Arguments {
 
 /// Returns only with an error: an answer ends the process.
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let options = arguments.tuning.cdcl_options()?;
+    let options = arguments.tuning.cdcl_options()?.search().clone();
     let watchdog = Watchdog::start(&arguments.budget, watchdog::unfinished())?;
     let cnf = arguments.strictness.read_cnf(&arguments.file)?;
     let limits = arguments.budget.limits(watchdog.interrupt());

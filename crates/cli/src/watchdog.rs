@@ -89,6 +89,7 @@ pub struct Watchdog {
     signal: Arc<AtomicUsize>,
     /// Once set, a further signal kills the process: the way out when nobody reads its output.
     overdue: Arc<AtomicBool>,
+    has_flusher: AtomicBool,
 }
 
 impl Watchdog {
@@ -116,6 +117,7 @@ impl Watchdog {
             memory: budget.memory.map(|megabytes| megabytes.saturating_mul(MB)),
             signal: Arc::default(),
             overdue: Arc::default(),
+            has_flusher: AtomicBool::new(false),
         });
         watchdog.catch_signals().context("cannot install the signal handlers")?;
         watchdog.poll();
@@ -153,6 +155,20 @@ impl Watchdog {
     /// Writes whole lines. They stay in a buffer unless `write` flushes it.
     pub fn say(&self, write: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
         write(&mut self.console().out)
+    }
+
+    /// Writes whole lines, which are flushed within a moment. Many short ones so take few system calls, and still none
+    /// waits for a long search.
+    pub fn say_soon(&'static self, write: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
+        if !self.has_flusher.swap(true, Ordering::Relaxed) {
+            // Not the watching thread, which a full pipe must not hold up. A failure is left for the next write to report.
+            let flush = move || loop {
+                thread::sleep(POLL);
+                let _ = self.console().out.flush();
+            };
+            thread::Builder::new().stack_size(1 << 17).spawn(flush)?;
+        }
+        self.say(write)
     }
 
     /// Writes the end of the output and exits with `code`, which spares the time to free the solver.

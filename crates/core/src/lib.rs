@@ -41,5 +41,5 @@ pub use options::Checked;
 pub use options::{Configurable, Domain, OptionError, OptionInfo};
 pub use proof::{ClauseId, Hint, ProofSink};
 pub use random::Random;
-pub use solver::{Outcome, Solver, Stop};
+pub use solver::{ModelIter, Outcome, Solver, Stop};
 pub use statistics::Statistics;

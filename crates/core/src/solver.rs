@@ -1,6 +1,6 @@
 //! What every solver offers, and what it answers.
 
-use crate::{Cnf, Limits, Lit, Model, Observer, Statistics};
+use crate::{Cnf, Limits, Lit, Model, Observer, Statistics, Var};
 use std::fmt;
 
 /// A solver's answer.
@@ -112,4 +112,31 @@ pub trait Solver {
 
     /// The work of all calls so far.
     fn statistics(&self) -> Statistics;
+
+    /// Lists one model for each assignment to `projection` that has one. An error is the last item. Unless the solver has
+    /// a better way, it gets a clause against each model.
+    fn into_models<'a>(mut self: Box<Self>, projection: &[Var]) -> ModelIter<'a>
+    where
+        Self: 'a,
+    {
+        let (projection, mut blocking, mut finished) = (projection.to_vec(), None::<Vec<Lit>>, false);
+        Box::new(std::iter::from_fn(move || {
+            if std::mem::replace(&mut finished, true) {
+                return None;
+            }
+            blocking.iter().for_each(|clause| self.add_lits(clause));
+            match self.solve() {
+                Outcome::Unsat => None,
+                Outcome::Unknown(stop) => Some(Err(stop)),
+                Outcome::Sat(model) => {
+                    blocking = Some(projection.iter().map(|&var| var.lit(!model.value(var))).collect());
+                    finished = false;
+                    Some(Ok(model))
+                }
+            }
+        }))
+    }
 }
+
+/// The models of [`Solver::into_models`].
+pub type ModelIter<'a> = Box<dyn Iterator<Item = Result<Model, Stop>> + 'a>;

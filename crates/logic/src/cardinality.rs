@@ -2,7 +2,9 @@
 //!
 //! The usual encoding is a cardinality network (Asín, Nieuwenhuis, Oliveras and Rodríguez-Carbonell, 2011):
 //! Batcher's odd-even merge sort, cut off after the first `k` outputs. It has O(n log² k) gates and propagates
-//! well. Where even that is too much, binary adders (Warners, 1998) count in O(n) gates but propagate poorly.
+//! well. Where even that is too much, binary adders (Warners, 1998) count in O(n) gates but propagate poorly. A model
+//! counter gets a sequential counter (Sinz, 2005) of O(n k) gates: after each input, only the count so far matters to the
+//! rest, so the counter's cache meets O(n k) components.
 //!
 //! Invariant: every fresh variable is a function of the inputs, so the number of models is kept.
 
@@ -20,24 +22,34 @@ const NETWORK_LIMIT: usize = 2_000_000;
 /// A network with this few outputs is no larger than the adders.
 const SHORT_NETWORK: usize = 4;
 
+/// The largest n k for which a sequential counter is built.
+const SEQUENCE_LIMIT: usize = 500_000;
+
+/// What the clauses are for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Solving,
+    Counting,
+}
+
 /// Adds clauses that make `bound` hold.
-pub(crate) fn demand(clauses: &mut Clauses, bound: Bound, inputs: &[Lit]) {
+pub(crate) fn demand(clauses: &mut Clauses, bound: Bound, inputs: &[Lit], purpose: Purpose) {
     let n = inputs.len();
     let Some((fewest, most)) = bound.range(n) else { return clauses.push(&[]) };
     let sides = [(inputs.to_vec(), n - fewest + 1), (negated(inputs), most + 1)];
     if sides.iter().all(|&(_, size)| subsets::total_length(n, size) <= DIRECT_LITERALS_PER_INPUT * n) {
         sides.iter().for_each(|(lits, size)| subsets::for_each(lits, *size, |clause| clauses.push(clause)));
     } else {
-        conditions(clauses, fewest, most, inputs)
+        conditions(clauses, fewest, most, inputs, purpose)
             .into_iter()
             .for_each(|condition| clauses.push(&[condition]));
     }
 }
 
 /// A literal that is true just when `bound` holds.
-pub(crate) fn define(clauses: &mut Clauses, bound: Bound, inputs: &[Lit]) -> Lit {
+pub(crate) fn define(clauses: &mut Clauses, bound: Bound, inputs: &[Lit], purpose: Purpose) -> Lit {
     let Some((fewest, most)) = bound.range(inputs.len()) else { return clauses.gate(Or, &[]) };
-    match conditions(clauses, fewest, most, inputs)[..] {
+    match conditions(clauses, fewest, most, inputs, purpose)[..] {
         [condition] => condition,
         ref conditions => clauses.gate(And, conditions),
     }
@@ -48,16 +60,24 @@ fn negated(lits: &[Lit]) -> Vec<Lit> {
 }
 
 /// Literals that are all true just when between `fewest` and `most` of the inputs are.
-fn conditions(clauses: &mut Clauses, fewest: usize, most: usize, inputs: &[Lit]) -> Vec<Lit> {
+fn conditions(
+    clauses: &mut Clauses,
+    fewest: usize,
+    most: usize,
+    inputs: &[Lit],
+    purpose: Purpose,
+) -> Vec<Lit> {
     let n = inputs.len();
     if fewest + most > n {
         // Counting the false inputs takes fewer outputs.
-        return conditions(clauses, n - most, n - fewest, &negated(inputs));
+        return conditions(clauses, n - most, n - fewest, &negated(inputs), purpose);
     }
     let (lower, upper) = ((fewest > 0).then_some(fewest), (most < n).then_some(most + 1));
     let Some(outputs) = upper.or(lower) else { return Vec::new() };
     let depth = outputs.ilog2() as usize + 1;
-    let count = if outputs <= SHORT_NETWORK || n.saturating_mul(depth * depth) <= NETWORK_LIMIT {
+    let count = if purpose == Purpose::Counting && n.saturating_mul(outputs) <= SEQUENCE_LIMIT {
+        Count::Unary(tally(clauses, inputs, outputs))
+    } else if outputs <= SHORT_NETWORK || n.saturating_mul(depth * depth) <= NETWORK_LIMIT {
         Count::Unary(sort(clauses, inputs, outputs))
     } else {
         Count::Binary(add(clauses, inputs))
@@ -99,6 +119,19 @@ fn sort(clauses: &mut Clauses, inputs: &[Lit], outputs: usize) -> Vec<Lit> {
     let (left, right) = inputs.split_at(inputs.len() / 2);
     let (left, right) = (sort(clauses, left, outputs), sort(clauses, right, outputs));
     merge(clauses, &left, &right, outputs)
+}
+
+/// The same as [`sort`], by taking in one input after the other.
+fn tally(clauses: &mut Clauses, inputs: &[Lit], outputs: usize) -> Vec<Lit> {
+    let mut digits: Vec<Lit> = Vec::new();
+    for &input in inputs {
+        let before = std::mem::take(&mut digits);
+        for place in 0..outputs.min(before.len() + 1) {
+            let reached = if place == 0 { input } else { clauses.gate(And, &[before[place - 1], input]) };
+            digits.push(before.get(place).map_or(reached, |&already| clauses.gate(Or, &[already, reached])));
+        }
+    }
+    digits
 }
 
 /// The first `outputs` of two sorted lists together.
@@ -166,7 +199,7 @@ mod tests {
     }
 
     #[test]
-    fn networks_and_adders_count_every_input_correctly() {
+    fn networks_counters_and_adders_count_every_input_correctly() {
         for n in 1..=10 {
             let inputs: Vec<Lit> = (0..n).map(|i| Var::from_index(i).positive()).collect();
             let mut clauses =
@@ -174,9 +207,10 @@ mod tests {
             let binary = Count::Binary(add(&mut clauses, &inputs));
             let mut thresholds: Vec<_> = (1..=n).map(|k| (k, binary.at_least(&mut clauses, k))).collect();
             for outputs in 1..=n {
-                let digits = sort(&mut clauses, &inputs, outputs);
-                assert_eq!(digits.len(), outputs);
-                thresholds.extend((1..).zip(digits));
+                for digits in [sort(&mut clauses, &inputs, outputs), tally(&mut clauses, &inputs, outputs)] {
+                    assert_eq!(digits.len(), outputs);
+                    thresholds.extend((1..).zip(digits));
+                }
             }
             for row in 0..1_usize << n {
                 let model = simulate(&clauses, &inputs, row);

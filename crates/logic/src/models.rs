@@ -3,11 +3,12 @@
 //! Invariant: each model is evaluated against the formula before it is reported, and no projection comes twice.
 
 use crate::assignment::Atoms;
+use crate::cardinality::Purpose;
 use crate::dag::Dag;
 use crate::evaluate::evaluate;
 use crate::table::Rows;
 use crate::{Assignment, Error, Formula, Method, tableau, tseitin};
-use backjump_core::{Lit, Outcome, Solver, Var};
+use backjump_core::{ModelIter, Var};
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashSet;
 use std::iter::FusedIterator;
@@ -23,8 +24,7 @@ pub struct Models<'a> {
 }
 
 enum Source<'a> {
-    /// With the clause that excludes the latest model, to be added if another is wanted.
-    Solver(Box<dyn Solver + 'a>, Option<Vec<Lit>>),
+    Solver(ModelIter<'a>),
     Table(Rows),
     Tableau(Box<Branches>),
 }
@@ -60,8 +60,10 @@ impl<'a> Models<'a> {
     fn new(dag: Dag, shown: Vec<usize>, names: Arc<Atoms>, method: Method<'a>) -> Result<Self, Error> {
         let source = match method {
             Method::Solver(mut solver) => {
-                solver.add_cnf(tseitin::compact(&dag).cnf());
-                Source::Solver(solver, None)
+                solver.add_cnf(tseitin::compact(&dag, Purpose::Solving).cnf());
+                Source::Solver(
+                    solver.into_models(&shown.iter().map(|&atom| Var::from_index(atom)).collect::<Vec<_>>()),
+                )
             }
             Method::Table => Source::Table(Rows::new(&dag, &shown)?),
             Method::Tableau => Source::Tableau(Box::new(Branches::new(&dag))),
@@ -74,21 +76,10 @@ impl<'a> Models<'a> {
             None => None,
             Some(Source::Table(rows)) => rows.next_true(&self.dag),
             Some(Source::Tableau(branches)) => branches.next_model(&self.dag, &self.shown)?,
-            Some(Source::Solver(solver, blocking)) => {
-                blocking.iter().for_each(|clause| solver.add_lits(clause));
-                match solver.solve() {
-                    Outcome::Unsat => None,
-                    Outcome::Unknown(stop) => return Err(Error::Stopped(stop)),
-                    Outcome::Sat(model) => {
-                        let shown = self.shown.iter().map(|&atom| Var::from_index(atom));
-                        *blocking = Some(shown.map(|var| var.lit(!model.value(var))).collect());
-                        Some(
-                            (0..self.dag.atoms().len())
-                                .map(|atom| model.value(Var::from_index(atom)))
-                                .collect(),
-                        )
-                    }
-                }
+            Some(Source::Solver(models)) => {
+                let model = models.next().transpose().map_err(Error::Stopped)?;
+                let atoms = (0..self.dag.atoms().len()).map(Var::from_index);
+                model.map(|model| atoms.map(|var| model.value(var)).collect())
             }
         };
         let Some(values) = found else { return Ok(None) };

@@ -4,6 +4,7 @@
 //! Invariant: both directions of every definition are written, so each model of the formula extends to exactly
 //! one model of the clauses.
 
+use crate::cardinality::Purpose;
 use crate::dag::{Dag, Id, Junction, Signed, Symbol};
 use crate::{Bound, Clauses, Connective, Formula, cardinality};
 use backjump_core::{Cnf, Lit, Var};
@@ -14,13 +15,22 @@ impl Formula {
     /// as many models as the formula, and their size is linear in its size.
     pub fn tseitin(&self) -> Clauses {
         let dag = Dag::of(self);
-        encode(&dag, Demands { clauses: vec![vec![(dag.root(), true)]], bounds: Vec::new() })
+        encode(
+            &dag,
+            Demands { clauses: vec![vec![(dag.root(), true)]], bounds: Vec::new() },
+            Purpose::Solving,
+        )
     }
 
     /// Like [`Formula::tseitin`], but conjuncts that are clauses already get no fresh variable. This is the
     /// better encoding to solve.
     pub fn encode(&self) -> Clauses {
-        compact(&Dag::of(self))
+        compact(&Dag::of(self), Purpose::Solving)
+    }
+
+    /// Like [`Formula::encode`], with cardinality constraints in a larger form that suits a model counter.
+    pub fn encode_for_counting(&self) -> Clauses {
+        compact(&Dag::of(self), Purpose::Counting)
     }
 }
 
@@ -31,7 +41,7 @@ struct Demands {
     bounds: Vec<(Bound, Id)>,
 }
 
-pub(crate) fn compact(dag: &Dag) -> Clauses {
+pub(crate) fn compact(dag: &Dag, purpose: Purpose) -> Clauses {
     let mut uses = vec![0_u8; dag.ids().len()];
     dag.ids()
         .flat_map(|id| dag.operands(id))
@@ -55,7 +65,7 @@ pub(crate) fn compact(dag: &Dag) -> Clauses {
             Junction::Count(_) | Junction::Atom(_) => demands.clauses.push(vec![conjunct]),
         }
     }
-    encode(dag, demands)
+    encode(dag, demands, purpose)
 }
 
 /// Makes one clause of `a & b -> c | d`. Shared subformulas stay whole, which keeps the size linear.
@@ -71,7 +81,7 @@ fn disjuncts(dag: &Dag, disjunction: Signed, uses: &[u8]) -> Vec<Signed> {
     clause
 }
 
-fn encode(dag: &Dag, demands: Demands) -> Clauses {
+fn encode(dag: &Dag, demands: Demands, purpose: Purpose) -> Clauses {
     let mut needed = vec![false; dag.ids().len()];
     demands.clauses.iter().flatten().for_each(|&(id, _)| needed[id] = true);
     demands.bounds.iter().flat_map(|&(_, id)| dag.operands(id)).for_each(|&id| needed[id] = true);
@@ -94,7 +104,7 @@ fn encode(dag: &Dag, demands: Demands) -> Clauses {
                 clauses.gate(if value { Connective::And } else { Connective::Or }, &[])
             }
             Symbol::Connective(connective) => clauses.gate(connective, &inputs),
-            Symbol::Cardinality(bound) => cardinality::define(&mut clauses, bound, &inputs),
+            Symbol::Cardinality(bound) => cardinality::define(&mut clauses, bound, &inputs, purpose),
         };
     }
     for clause in demands.clauses {
@@ -103,7 +113,7 @@ fn encode(dag: &Dag, demands: Demands) -> Clauses {
     }
     for (bound, id) in demands.bounds {
         inputs.splice(.., dag.operands(id).iter().map(|&operand| lits[operand]));
-        cardinality::demand(&mut clauses, bound, &inputs);
+        cardinality::demand(&mut clauses, bound, &inputs, purpose);
     }
     clauses
 }

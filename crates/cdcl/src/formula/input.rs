@@ -68,6 +68,17 @@ impl Formula {
         lit
     }
 
+    /// Whether `lit` is true at level 0, as far as the search has come.
+    pub fn is_fixed(&self, lit: UserLit) -> bool {
+        match self.vars.user_home(lit.var()) {
+            Some(Home::Internal(var)) => {
+                var.index() < self.trail.vars() && self.trail.fixed_value(var.lit(lit.is_positive())) > 0
+            }
+            Some(Home::Fixed(value)) => value == lit.is_positive(),
+            _ => self.archive.unit(lit.var()).is_some_and(|(value, _)| value == lit.is_positive()),
+        }
+    }
+
     /// The selectors of the open groups, outermost first.
     pub fn groups(&self) -> &[Slot] {
         &self.groups
@@ -249,7 +260,7 @@ impl Formula {
     pub fn import_unused(&mut self) {
         if self.vars.declared() <= 2 * self.vars.slots() + FEW_UNUSED {
             for var in (0..self.vars.declared()).map(UserVar::from_index) {
-                if !self.vars.has_slot(var) && self.archive.unit(var).is_none() {
+                if self.vars.user_home(var).is_none() && self.archive.unit(var).is_none() {
                     self.import(var.positive());
                 }
             }

@@ -123,9 +123,9 @@ impl Variables {
         (0..self.slots() as u32).map(Slot)
     }
 
-    /// Whether the variable has been used, and has not been freed since.
-    pub fn has_slot(&self, var: UserVar) -> bool {
-        self.numbering.get(var).is_some()
+    /// Where one of the user's variables is, unless it has not been used or has been freed since.
+    pub fn user_home(&self, var: UserVar) -> Option<Home> {
+        Some(self.home(self.user_slots[self.numbering.get(var)?]))
     }
 
     pub fn declared(&self) -> usize {
@@ -165,7 +165,7 @@ impl Variables {
 
     /// The internal literal of `lit`, if it has one now.
     pub fn find(&self, lit: UserLit) -> Option<Lit> {
-        match self.home(self.user_slots[self.numbering.get(lit.var())?]) {
+        match self.user_home(lit.var())? {
             Home::Internal(var) => Some(var.lit(lit.is_positive())),
             _ => None,
         }

@@ -101,8 +101,8 @@ impl Solver {
 
     fn prepare(&mut self, assumptions: &[Lit]) {
         self.declare_vars(assumptions.iter().map(|lit| lit.var().index() + 1).max().unwrap_or(0));
-        let has_dropped = self.has_solved && self.clauses.as_mut().is_some_and(Clauses::prune);
-        self.has_solved = true;
+        let has_dropped = self.calls > 0 && self.clauses.as_mut().is_some_and(Clauses::prune);
+        self.calls += 1;
         if has_dropped {
             self.index = None;
         }

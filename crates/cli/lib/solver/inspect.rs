@@ -4,8 +4,9 @@
 
 use super::Solver;
 use crate::index::{Index, Propagation};
+use crate::searches::Interruptible;
 use crate::simplified::{Reconstruction, Simplified};
-use backjump_core::{Cnf, Lit, Model, Stop, Var};
+use backjump_core::{Cnf, Lit, Model, Observer, Stop, Var};
 
 impl Solver {
     /// Assigns the assumptions in order, and all that unit propagation on the clauses then implies. Learned clauses play
@@ -53,10 +54,16 @@ impl Solver {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn simplify(&mut self, keep: &[Var]) -> Result<Simplified, Stop> {
+        self.simplify_with(keep, &mut ())
+    }
+
+    /// Like [`Solver::simplify`], with an observer that hears of each round and can stop it.
+    pub fn simplify_with(&mut self, keep: &[Var], observer: &mut dyn Observer) -> Result<Simplified, Stop> {
         let mut cnf = self.known_clauses()?;
         cnf.declare_vars(keep.iter().map(|var| var.index() + 1).max().unwrap_or(0));
-        let (options, interrupt) = (self.options.search.clone(), self.interrupt_handle());
-        let (simplified, stack) = backjump_cdcl::preprocess(&cnf, keep, options, self.limits(), &interrupt)?;
+        let options = self.options.search.clone();
+        let observer = &mut Interruptible { observer, handle: self.interrupt_handle() };
+        let (simplified, stack) = backjump_cdcl::preprocess(&cnf, keep, options, self.limits(), observer)?;
         Ok(Simplified { cnf: simplified, reconstruction: Reconstruction::new(cnf.num_vars(), stack) })
     }
 

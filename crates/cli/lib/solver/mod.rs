@@ -10,15 +10,15 @@ mod call;
 mod inspect;
 mod models;
 
-pub use models::Models;
+pub use models::{Cursor, Models};
 
 use crate::clauses::Clauses;
 use crate::index::Index;
 use crate::{Note, Options, ProofTooLate};
 use backjump_cdcl::Seal;
 use backjump_core::{
-    Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, Observer, OptionError, Outcome,
-    ProofSink, Statistics, Stop, Var,
+    Cnf, Configurable, Interrupt, IntoLit, InvalidLit, Limits, Lit, ModelIter, Observer, OptionError,
+    Outcome, ProofSink, Statistics, Stop, Var,
 };
 use backjump_structure::{IncrementalDriver, Proof};
 use std::fmt;
@@ -50,7 +50,8 @@ pub struct Solver {
     loan: Option<Seal>,
     /// The search's ticks when a model was last checked.
     last_check: Option<u64>,
-    has_solved: bool,
+    /// Counts all that may have changed the search's trail.
+    calls: u64,
     /// Whether the user has given a hint or a priority.
     is_steered: bool,
     is_poisoned: bool,
@@ -79,7 +80,7 @@ impl Solver {
             on_note: Box::new(|_| {}),
             loan: None,
             last_check: None,
-            has_solved: false,
+            calls: 0,
             is_steered: false,
             is_poisoned: false,
             buffer: Vec::new(),
@@ -226,11 +227,15 @@ impl Solver {
     /// and returns them. Limits apply to each of the calls that this takes.
     pub fn minimize_failed(&mut self) -> Result<Vec<Lit>, Stop> {
         let mut set = self.failed.clone();
-        let result = backjump_cdcl::minimize(&mut set, |subset| {
-            (self.solve_with(subset, &mut ()), self.failed.clone())
-        });
+        let result = self.minimize(&mut set, &mut ());
         self.failed.clone_from(&set);
         result.map(|()| set)
+    }
+
+    /// Shrinks assumptions that are known to fail.
+    #[doc(hidden)]
+    pub fn minimize(&mut self, set: &mut Vec<Lit>, observer: &mut dyn Observer) -> Result<(), Stop> {
+        backjump_cdcl::minimize(set, |subset| (self.solve_with(subset, observer), self.failed.clone()))
     }
 
     /// Opens a group. Clauses added from now on hold until the matching [`Solver::pop`].
@@ -303,6 +308,7 @@ impl Solver {
     /// Makes the next decisions on these variables choose these literals, unless the search has assigned them since.
     #[doc(hidden)]
     pub fn save_phases(&mut self, lits: &[Lit]) {
+        self.calls += 1;
         self.search.save_lits(lits);
     }
 
@@ -440,5 +446,10 @@ impl backjump_core::Solver for Solver {
 
     fn statistics(&self) -> Statistics {
         self.statistics()
+    }
+
+    fn into_models<'a>(mut self: Box<Self>, projection: &[Var]) -> ModelIter<'a> {
+        let mut cursor = self.cursor(Some(projection), &[]);
+        Box::new(std::iter::from_fn(move || cursor.next(&mut self, &mut ())))
     }
 }

@@ -1,15 +1,17 @@
 //! The subcommands that answer `yes` or `no`.
 
 use super::{FAILURE, advise, atoms, read};
+use crate::models::MOST_LISTED;
 use crate::output::{self, Output};
 use anyhow::{Result, bail};
+use backjump_core::Var;
 use backjump_logic::{Assignment, Error, Formula, Method, Models};
 use std::ffi::OsString;
 use std::io::Write;
 
 const USE_CDCL: &str = "use `--method cdcl`";
 
-/// Up to here, going through the truth table lists models faster than a solver that excludes them one by one.
+/// Up to here, going through the truth table is quick, and lists the models in the table's order.
 const TABLE_ATOMS: usize = 24;
 
 #[derive(clap::Args)]
@@ -114,6 +116,10 @@ pub fn eval(formula: &Formula, arguments: &[OsString]) -> Result<u8> {
 }
 
 pub fn models(formula: &Formula, listing: &Listing, procedure: &Procedure) -> Result<u8> {
+    let is_short = listing.limit.is_some_and(|limit| limit as u64 <= MOST_LISTED);
+    if listing.count && !is_short && matches!(procedure.method, None | Some(MethodName::Cdcl)) {
+        return count(formula, listing);
+    }
     let mut models = start_listing(formula, listing, procedure)?.map(|model| model.map_err(advise(USE_CDCL)));
     let first = models.next().transpose()?;
     let (mut out, code) = answer(first.is_some())?;
@@ -136,6 +142,23 @@ pub fn models(formula: &Formula, listing: &Listing, procedure: &Procedure) -> Re
     if listing.count {
         writeln!(out, "{count}")?;
     }
+    out.flush()?;
+    Ok(code)
+}
+
+fn count(formula: &Formula, listing: &Listing) -> Result<u8> {
+    let (atoms, clauses) = (formula.atoms(), formula.encode_for_counting());
+    let shown = atoms::projection(&atoms, &listing.project)?;
+    let vars: Vec<Var> = shown.into_iter().filter_map(|atom| clauses.var(atom)).collect();
+    let mut solver = backjump::Solver::new();
+    solver.add_cnf(clauses.cnf());
+    // The atoms define the other variables, so counting all is the same as counting them.
+    let count = solver.count(Some(&vars[..]).filter(|_| !listing.project.is_empty()))?;
+    let count = listing.limit.map_or(count.clone(), |limit| count.min((limit as u64).into()));
+    let digits = count.to_string();
+    crate::watchdog::stand_down();
+    let (mut out, code) = answer(count != 0.into())?;
+    writeln!(out, "{digits}")?;
     out.flush()?;
     Ok(code)
 }

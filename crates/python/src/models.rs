@@ -1,0 +1,58 @@
+//! The iterator of `Solver.models`.
+//!
+//! Invariant: it gives a model only while the solver's clauses are those that it began with.
+
+use crate::convert::numbers;
+use crate::interrupt::{exception, interruptibly};
+use crate::solver::Solver;
+use backjump::{Cursor, Limits, Lit, Var};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+/// The models of a solver, one at a time. After an exception there are no more.
+#[pyclass(module = "backjump")]
+pub struct Models {
+    solver: Py<Solver>,
+    cursor: Cursor,
+    projection: Option<Vec<Var>>,
+    limits: Limits,
+    edition: u64,
+}
+
+impl Models {
+    pub fn new(
+        solver: Py<Solver>,
+        projection: Option<Vec<Var>>,
+        assumptions: &[Lit],
+        limits: Limits,
+    ) -> PyResult<Self> {
+        let mut state = solver.get().lock()?;
+        let (cursor, edition) = (state.solver()?.cursor(projection.as_deref(), assumptions), state.edition);
+        drop(state);
+        Ok(Self { solver, cursor, projection, limits, edition })
+    }
+}
+
+#[pymethods]
+impl Models {
+    fn __iter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Vec<i32>>> {
+        // `list(solver.models())` never returns to the interpreter, and no single model takes long.
+        py.check_signals()?;
+        let mut state = self.solver.get().lock()?;
+        if state.edition != self.edition {
+            return Err(PyRuntimeError::new_err("the clauses have changed during the iteration"));
+        }
+        let (solver, cursor) = (state.solver()?, &mut self.cursor);
+        solver.set_limits(self.limits.clone());
+        let Some(model) = interruptibly(py, |signals| cursor.next(solver, signals))? else { return Ok(None) };
+        let model = model.map_err(exception)?;
+        Ok(Some(numbers(&match &self.projection {
+            Some(vars) => vars.iter().map(|&var| var.lit(model.value(var))).collect::<Vec<_>>(),
+            None => model.lits().collect(),
+        })))
+    }
+}
