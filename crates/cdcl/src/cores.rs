@@ -2,7 +2,8 @@
 //! (Marques-Silva and Lynce, 2011; Belov and Marques-Silva, 2011).
 //!
 //! A member is necessary if the set without it has a model. It then stays necessary in every unsatisfiable subset,
-//! so each is tested at most once.
+//! so each is tested at most once. Such a model must make the member false, which the test assumes (van Maaren and
+//! Wieringa, 2008). Rotation may pass through members that are known to be necessary (Wieringa, 2012).
 //!
 //! Invariant: the necessary and the untested members together are unsatisfiable.
 
@@ -59,20 +60,20 @@ pub fn unsat_core(
     limits: Limits,
 ) -> Result<Option<Vec<usize>>, Stop> {
     let mut extractor = Extractor::new(cnf, options, limits)?;
-    if extractor.test(&(0..cnf.num_clauses()).collect::<Vec<_>>())?.is_some() {
+    if extractor.test(&(0..cnf.num_clauses()).collect::<Vec<_>>(), None)?.is_some() {
         return Ok(None);
     }
-    let mut untested = extractor.failed();
+    let mut untested = extractor.failed().expect("only selectors were assumed");
     if !minimal {
         return Ok(Some(untested));
     }
     extractor.keep_only(&untested);
     while let Some(candidate) = untested.pop() {
-        if let Some(model) = extractor.test(&untested)? {
+        if let Some(model) = extractor.test(&untested, Some(candidate))? {
             extractor.rotate(candidate, &model);
             untested.retain(|&clause| extractor.status[clause] == Status::Untested);
         } else {
-            untested = extractor.failed();
+            untested = extractor.failed().unwrap_or(untested);
             extractor.keep_only(&untested);
         }
     }
@@ -128,19 +129,25 @@ impl Extractor {
         Var::from_index(self.cnf.num_vars() + clause).positive()
     }
 
-    /// A model of these clauses and the necessary ones, if there is one.
-    fn test(&mut self, clauses: &[usize]) -> Result<Option<Model>, Stop> {
+    /// A model of these clauses and the necessary ones that makes the clause `without` false, if there is one.
+    fn test(&mut self, clauses: &[usize], without: Option<usize>) -> Result<Option<Model>, Stop> {
         self.solver.set_limits(self.limits.remaining(&Statistics::default(), self.start.elapsed()));
-        let selectors: Vec<Lit> = clauses.iter().map(|&clause| self.selector(clause)).collect();
-        match self.solver.solve_with(&selectors, &mut ()) {
+        let mut assumptions: Vec<Lit> = clauses.iter().map(|&clause| self.selector(clause)).collect();
+        assumptions.extend(without.into_iter().flat_map(|clause| self.cnf.clause(clause)).map(|&lit| !lit));
+        match self.solver.solve_with(&assumptions, &mut ()) {
             Outcome::Sat(model) => Ok(Some(model)),
             Outcome::Unsat => Ok(None),
             Outcome::Unknown(stop) => Err(stop),
         }
     }
 
-    fn failed(&self) -> Vec<usize> {
-        self.solver.failed_assumptions().iter().map(|lit| lit.var().index() - self.cnf.num_vars()).collect()
+    /// The clauses that the last test needed, unless it also needed the tested one to be false.
+    fn failed(&self) -> Option<Vec<usize>> {
+        self.solver
+            .failed_assumptions()
+            .iter()
+            .map(|lit| lit.var().index().checked_sub(self.cnf.num_vars()))
+            .collect()
     }
 
     fn settle(&mut self, clause: usize, status: Status) {
@@ -166,6 +173,7 @@ impl Extractor {
         let mut support: Vec<usize> = self.cnf.clauses().map(true_lits).collect();
         // Rotation only saves calls, so it may stop anywhere; this keeps it within a few passes over the formula.
         let mut steps = ROTATION_PASSES * self.cnf.num_lits();
+        let mut visited = FxHashSet::default();
         // Each entry is a clause, how many of its literals have been flipped, and the flip that led to it.
         let mut path: Vec<(usize, usize, Option<Lit>)> = vec![(clause, 0, None)];
         while let Some((clause, tried, entry)) = path.last_mut().filter(|_| steps > 0) {
@@ -183,8 +191,10 @@ impl Extractor {
                 .copied()
                 .filter(|&other| support[other] == 0 && self.status[other] != Status::Dropped);
             match (broken.next(), broken.next()) {
-                (Some(other), None) if self.status[other] == Status::Untested => {
-                    self.settle(other, Status::Necessary);
+                (Some(other), None) if visited.insert((other, lit)) => {
+                    if self.status[other] == Status::Untested {
+                        self.settle(other, Status::Necessary);
+                    }
                     path.push((other, 0, Some(lit)));
                 }
                 _ => self.flip(!lit, &mut support),

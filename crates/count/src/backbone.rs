@@ -3,7 +3,7 @@
 //!
 //! Invariant: a candidate is true in every model that has been seen.
 
-use crate::meter::Meter;
+use crate::meter::{Effort, Meter};
 use crate::problem::Problem;
 use backjump_cdcl::Solver;
 use backjump_core::{Cnf, Lit, Model, Outcome, Stop};
@@ -30,7 +30,7 @@ pub fn fix(problem: &mut Problem, mut solver: Solver, ticks: u64, meter: &mut Me
         }
         let (before, conflicts) =
             (meter.work.conflicts, (end.saturating_sub(meter.work.ticks)) / TICKS_PER_CONFLICT);
-        match meter.solve(&mut solver, &[!lit], conflicts + 1)? {
+        match meter.solve(&mut solver, &[!lit], Effort::Conflicts(conflicts + 1))? {
             Outcome::Sat(model) => {
                 is_easy &= meter.work.conflicts - before < EASY_CONFLICTS;
                 keep_needed(&mut candidates, &problem.cnf, &model, meter);

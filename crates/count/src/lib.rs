@@ -27,7 +27,7 @@ mod support;
 pub use count::Count;
 
 use backjump_core::{Cnf, Limits, Lit, Model, Observer, Outcome, Statistics, Stop, Var, declare_options};
-use meter::Meter;
+use meter::{Effort, Meter};
 use problem::Problem;
 
 declare_options! {
@@ -113,7 +113,7 @@ impl Counter {
         if model.is_some() {
             solver.save_lits(&problem.model.lits().collect::<Vec<Lit>>());
         }
-        match meter.solve(&mut solver, &[], u64::MAX)? {
+        match meter.solve(&mut solver, &[], Effort::Conflicts(u64::MAX))? {
             Outcome::Sat(model) => problem.model = model,
             _ => return Ok(Count::from(0)),
         }
@@ -131,6 +131,12 @@ impl Counter {
             scores = decomposition::scores(&problem.cnf, ticks, meter)?;
         }
         let mut count = search::count(&problem, scores, &self.options, meter)?;
+        log::debug!(
+            "count: {} decisions, {} conflicts, {} ticks",
+            meter.work.decisions,
+            meter.work.conflicts,
+            meter.work.ticks
+        );
         count.double(problem.free);
         Ok(count)
     }

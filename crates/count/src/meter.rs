@@ -7,6 +7,13 @@ use backjump_core::{Limits, Lit, Observer, Outcome, Statistics, Stop, Timer};
 
 const POLL_TICKS: u64 = 50_000;
 
+/// How far a call of a CDCL solver may go.
+#[derive(Clone, Copy)]
+pub enum Effort {
+    Conflicts(u64),
+    Decisions(u64),
+}
+
 /// How often each technique has fired.
 #[derive(Default)]
 pub struct Events {
@@ -65,17 +72,21 @@ impl<'a> Meter<'a> {
         self.limits.poll_timer(&self.timer).map_or(Ok(()), Err)
     }
 
-    /// A call of a CDCL solver, whose outcome is unknown only if it takes more than `conflicts`.
+    /// A call of a CDCL solver, whose outcome is unknown only if it takes more than `effort`.
     pub fn solve(
         &mut self,
         solver: &mut Solver,
         assumptions: &[Lit],
-        conflicts: u64,
+        effort: Effort,
     ) -> Result<Outcome, Stop> {
         let (mut limits, before) = (self.remaining(), solver.statistics());
-        let is_own_limit = limits.conflicts.is_none_or(|left| conflicts < left);
+        let (limit, own, own_stop) = match effort {
+            Effort::Conflicts(count) => (&mut limits.conflicts, count, Stop::ConflictLimit),
+            Effort::Decisions(count) => (&mut limits.decisions, count, Stop::DecisionLimit),
+        };
+        let is_own_limit = limit.is_none_or(|left| own < left);
         if is_own_limit {
-            limits.conflicts = Some(conflicts);
+            *limit = Some(own);
         }
         solver.set_limits(limits);
         let outcome = solver.solve_with(assumptions, self.observer);
@@ -85,7 +96,7 @@ impl<'a> Meter<'a> {
         work.ticks += (assumptions.len() + outcome.model().map_or(0, |model| model.num_vars())) as u64 / 2;
         self.work.include(&work);
         match outcome {
-            Outcome::Unknown(stop) if stop != Stop::ConflictLimit || !is_own_limit => Err(stop),
+            Outcome::Unknown(stop) if stop != own_stop || !is_own_limit => Err(stop),
             outcome => Ok(outcome),
         }
     }

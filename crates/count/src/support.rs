@@ -7,14 +7,21 @@
 //!
 //! Invariant: the kept and the untested variables together define all counted ones.
 
-use crate::meter::Meter;
+use crate::meter::{Effort, Meter};
 use crate::problem::Problem;
 use backjump_cdcl::{Options, Solver};
 use backjump_core::{Lit, Stop, Var};
+use backjump_detect::Lists;
 use std::cmp::Reverse;
 
 /// A definition that takes more to prove is rarely one that elimination could use.
-const CONFLICTS_PER_TEST: u64 = 500;
+const FULL_TEST: Effort = Effort::Conflicts(500);
+/// Enough for a gate, and too little to assign a large formula.
+const LOCAL_TEST: Effort = Effort::Decisions(16);
+/// A variable with more neighbours is not tested on those alone.
+const MOST_NEIGHBOURS: usize = 2000;
+/// The tests end once they have taken this part of their budget without a success.
+const PATIENCE: u64 = 16;
 
 /// Two copies of a formula, with a switch for each variable that makes them agree on it.
 struct Twins {
@@ -47,52 +54,135 @@ impl Twins {
     }
 
     /// Whether the variables of `switches` are found to define `var`.
-    fn define(&mut self, switches: &mut Vec<Lit>, var: Var, meter: &mut Meter<'_>) -> Result<bool, Stop> {
+    fn define(
+        &mut self,
+        switches: &mut Vec<Lit>,
+        var: Var,
+        effort: Effort,
+        meter: &mut Meter<'_>,
+    ) -> Result<bool, Stop> {
         switches.extend([var.positive(), self.copy(var.negative())]);
-        let outcome = meter.solve(&mut self.solver, switches, CONFLICTS_PER_TEST);
+        let outcome = meter.solve(&mut self.solver, switches, effort);
         switches.truncate(switches.len() - 2);
         Ok(outcome?.is_unsat())
     }
 }
 
+/// The ticks of one pass of tests.
+struct Allowance {
+    end: u64,
+    patience: u64,
+    last_success: u64,
+}
+
+impl Allowance {
+    fn new(ticks: u64, meter: &Meter<'_>) -> Self {
+        Self { end: meter.work.ticks + ticks, patience: ticks / PATIENCE, last_success: meter.work.ticks }
+    }
+
+    fn lasts(&self, meter: &Meter<'_>) -> bool {
+        meter.work.ticks < self.end.min(self.last_success + self.patience)
+    }
+
+    fn renew(&mut self, meter: &Meter<'_>) {
+        self.last_success = meter.work.ticks;
+    }
+}
+
 /// Returns a support, and has the problem count all variables that it is found to define.
 pub fn find(problem: &mut Problem, ticks: u64, meter: &mut Meter<'_>) -> Result<Vec<Var>, Stop> {
-    let mut untested = problem.counted();
-    if 3 * problem.cnf.num_vars() > Var::LIMIT {
-        return Ok(untested);
+    let (mut support, vars) = (problem.counted(), problem.cnf.num_vars());
+    if 3 * vars > Var::LIMIT {
+        return Ok(support);
     }
-    let mut occurrences = vec![0; problem.cnf.num_vars()];
-    problem.cnf.clauses().flatten().for_each(|lit| occurrences[lit.var().index()] += 1);
+    let numbered = problem.cnf.clauses().enumerate();
+    let pairs =
+        numbered.flat_map(|(number, clause)| clause.iter().map(move |lit| (lit.var().index(), number)));
+    let occurrences = Lists::grouped(vars, pairs);
     // Those in few clauses are the cheapest to eliminate, and are tested first, from the end.
-    untested.sort_by_key(|var| Reverse(occurrences[var.index()]));
-    let mut twins = Twins::new(problem);
-    let mut switches: Vec<Lit> = untested.iter().map(|&var| twins.switch(var)).collect();
+    support.sort_by_key(|var| Reverse(occurrences[var.index()].len()));
 
-    let end = meter.work.ticks + ticks / 2;
-    for var in problem.vars() {
-        if !problem.is_counted[var.index()]
-            && meter.work.ticks < end
-            && twins.define(&mut switches, var, meter)?
-        {
-            problem.is_counted[var.index()] = true;
-            meter.events.extended += 1;
+    let mut twins = Twins::new(problem);
+    drop_gates(&mut support, &mut twins, problem, &occurrences, ticks / 4, meter)?;
+    drop_defined(&mut support, &mut twins, ticks / 2, meter)?;
+    extend(problem, &support, &mut twins, ticks / 4, meter)?;
+    log::debug!("count: a support of {} variables", support.len());
+    Ok(support)
+}
+
+/// Drops the variables that their neighbours in the support define. Such a test takes no time in the rest of the formula.
+fn drop_gates(
+    support: &mut Vec<Var>,
+    twins: &mut Twins,
+    problem: &Problem,
+    occurrences: &Lists<usize>,
+    ticks: u64,
+    meter: &mut Meter<'_>,
+) -> Result<(), Stop> {
+    let (mut is_member, mut allowance) = (problem.is_counted.clone(), Allowance::new(ticks, meter));
+    for &var in support.iter().rev() {
+        if !allowance.lasts(meter) {
+            break;
+        }
+        let neighbours = occurrences[var.index()].iter().flat_map(|&clause| problem.cnf.clause(clause));
+        let members =
+            neighbours.take(MOST_NEIGHBOURS).filter(|lit| lit.var() != var && is_member[lit.var().index()]);
+        let mut switches: Vec<Lit> = members.map(|lit| twins.switch(lit.var())).collect();
+        switches.sort_unstable();
+        switches.dedup();
+        if twins.define(&mut switches, var, LOCAL_TEST, meter)? {
+            is_member[var.index()] = false;
+            meter.events.defined += 1;
+            allowance.renew(meter);
         }
     }
+    support.retain(|var| is_member[var.index()]);
+    Ok(())
+}
 
-    let (end, mut kept) = (end + ticks / 2, Vec::new());
-    while meter.work.ticks < end
-        && let Some(var) = untested.pop()
+/// Drops the variables that the whole rest of the support defines.
+fn drop_defined(
+    support: &mut Vec<Var>,
+    twins: &mut Twins,
+    ticks: u64,
+    meter: &mut Meter<'_>,
+) -> Result<(), Stop> {
+    let mut switches: Vec<Lit> = support.iter().map(|&var| twins.switch(var)).collect();
+    let (mut kept, mut allowance) = (Vec::new(), Allowance::new(ticks, meter));
+    while allowance.lasts(meter)
+        && let Some(var) = support.pop()
     {
         // The untested come first, since the solver keeps the levels that the last call began with.
-        switches.truncate(untested.len());
+        switches.truncate(support.len());
         switches.extend(kept.iter().map(|&var| twins.switch(var)));
-        if twins.define(&mut switches, var, meter)? {
+        if twins.define(&mut switches, var, FULL_TEST, meter)? {
             meter.events.defined += 1;
+            allowance.renew(meter);
         } else {
             kept.push(var);
         }
     }
-    log::debug!("count: a support of {} variables and {} untested ones", kept.len(), untested.len());
-    kept.extend(untested);
-    Ok(kept)
+    support.extend(kept);
+    Ok(())
+}
+
+/// Counts the variables outside the projection that the support defines.
+fn extend(
+    problem: &mut Problem,
+    support: &[Var],
+    twins: &mut Twins,
+    ticks: u64,
+    meter: &mut Meter<'_>,
+) -> Result<(), Stop> {
+    let mut switches: Vec<Lit> = support.iter().map(|&var| twins.switch(var)).collect();
+    let mut allowance = Allowance::new(ticks, meter);
+    for var in problem.vars() {
+        let is_open = !problem.is_counted[var.index()] && allowance.lasts(meter);
+        if is_open && twins.define(&mut switches, var, FULL_TEST, meter)? {
+            problem.is_counted[var.index()] = true;
+            meter.events.extended += 1;
+            allowance.renew(meter);
+        }
+    }
+    Ok(())
 }

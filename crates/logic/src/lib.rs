@@ -19,15 +19,16 @@
 //!
 //! | From tightest to loosest | Spellings |
 //! |---|---|
-//! | not | `!` `~` `¬` `not` |
+//! | not | `!` `~` `-` `¬` `not` |
 //! | and | `&` `&&` `∧` `/\` `and` |
 //! | xor | `^` `⊕` `xor` |
 //! | or | `\|` `\|\|` `∨` `\/` `or` |
 //! | implies, to the right | `->` `=>` `→` `implies` |
-//! | iff | `<->` `<=>` `↔` `≡` `iff` |
+//! | iff | `<->` `<=>` `↔` `≡` `iff` `if and only if` |
 //!
 //! The constants are `true` and `false`, and `atmost(1, a, b, c)`, `atleast` and `exactly` count. An atom is a name
-//! with optional arguments and value: `P1`, `flow(V1)`, `mode(E1) = ok`. The prefix form `(and a (not b))` is read too.
+//! with optional arguments and value: `P1`, `flow(V1)`, `mode(E1) = ok`. The prefix form `(and a (not b))` is read too, and
+//! so are calls, `And(a, Not(b))`; clause sets, `{{a, ¬b}, □}`; overlines; LaTeX; and a label before a line, `C2: a | b`.
 //! [`warnings`] finds the atoms that were probably meant as something else, such as `nand(p, q)`.
 //!
 //! No depth of nesting overflows the stack, and a result that would explode is an [`Error::TooLarge`].
@@ -57,6 +58,6 @@ pub use decide::{Method, Verdict};
 pub use error::Error;
 pub use formula::{Bound, Connective, Formula, Kind};
 pub use models::Models;
-pub use syntax::{ParseError, Warning, warnings};
+pub use syntax::{ParseError, Statement, Warning, warnings};
 pub use table::TruthTable;
 pub use tableau::Tableau;

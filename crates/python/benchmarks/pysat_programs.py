@@ -41,15 +41,15 @@ def problem(hard: Clauses, soft: Clauses, weight: Callable[[], int] = lambda: 1)
 
 
 def max_2sat(rng: random.Random) -> WCNF:
-    return problem([], random_clauses(rng, 100, 400, 2))
+    return problem([], random_clauses(rng, 100, 320, 2))
 
 
 def max_3sat(rng: random.Random) -> WCNF:
-    return problem([], random_clauses(rng, 60, 380, 3))
+    return problem([], random_clauses(rng, 60, 325, 3))
 
 
 def vertex_cover(rng: random.Random) -> WCNF:
-    edges = [rng.sample(range(1, 161), 2) for _ in range(480)]
+    edges = [rng.sample(range(1, 161), 2) for _ in range(360)]
     return problem(edges, [[-var] for var in range(1, 161)])
 
 
@@ -62,7 +62,7 @@ def colouring(rng: random.Random) -> WCNF:
     """As few edges as possible within one of three colours."""
     colours = [[3 * vertex + colour for colour in (1, 2, 3)] for vertex in range(60)]
     hard, soft = list(colours), []
-    for edge in range(190):
+    for edge in range(175):
         one, other = rng.sample(colours, 2)
         soft.append([181 + edge])
         hard += [[-a, -b, -181 - edge] for a, b in zip(one, other)]
@@ -71,7 +71,7 @@ def colouring(rng: random.Random) -> WCNF:
 
 def diagnosis(rng: random.Random) -> WCNF:
     """As few broken NAND gates as explain the outputs of a circuit, some of which are wrong."""
-    inputs, gates = 60, 3000
+    inputs, gates = 60, 1500
     values = [False] + [rng.random() < 0.5 for _ in range(inputs)]
     hard = [[var if values[var] else -var] for var in range(1, inputs + 1)]
     for gate in range(inputs + 1, inputs + gates + 1):
@@ -80,17 +80,17 @@ def diagnosis(rng: random.Random) -> WCNF:
         broken = gate + gates
         hard += [[a, gate, broken], [b, gate, broken], [-a, -b, -gate, broken]]
     for output in range(inputs + gates - 99, inputs + gates + 1):
-        hard.append([output if values[output] != (rng.random() < 0.3) else -output])
+        hard.append([output if values[output] != (rng.random() < 0.08) else -output])
     return problem(hard, [[-gate - gates] for gate in range(inputs + 1, inputs + gates + 1)])
 
 
 def packages(rng: random.Random) -> WCNF:
     """As many wishes as dependencies and conflicts allow, and as few packages."""
-    count = 3000
+    count = 1000
     hard = [[-var, *rng.sample(range(1, var), rng.randint(1, 3))] for var in range(10, count) for _ in "ab"]
     hard += [[-var for var in rng.sample(range(200, count), 2)] for _ in range(count // 2)]
     formula = problem(hard, [[-var] for var in range(1, count)])
-    formula.extend([[var] for var in rng.sample(range(1, count), 12)], weights=[count] * 12)
+    formula.extend([[var] for var in rng.sample(range(1, count), 6)], weights=[count] * 6)
     return formula
 
 
@@ -98,7 +98,7 @@ def schedule(rng: random.Random) -> WCNF:
     """Jobs in slots, some pairs apart, with weighted wishes."""
     slots = [[8 * job + slot for slot in range(1, 9)] for job in range(60)]
     hard = slots + [[-a, -b] for job in slots for a, b in itertools.combinations(job, 2)]
-    for _ in range(450):
+    for _ in range(330):
         hard += [[-a, -b] for a, b in zip(*rng.sample(slots, 2))]
     return problem(hard, [rng.sample(job, 2) for job in slots for _ in "ab"], lambda: rng.randint(1, 5))
 

@@ -8,7 +8,7 @@
 //! Invariant: a literal without a reason is the decision of its level, or was implied by the propagator on that level.
 
 use super::theory::{Supplied, Theory};
-use super::{Call, Search};
+use super::{Call, Search, failed_assumption};
 use crate::formula::{ClauseRef, Formula, Kind, Trail, Watch};
 use crate::lit::{Lit, Var};
 use backjump_core::Stop;
@@ -79,13 +79,13 @@ impl Search {
         if !matches!(effect, Effect::Nothing) {
             return Ok(effect);
         }
-        match assumptions.get(level) {
-            Some(&next) if formula.trail.is_false(next) => self.explain_failure(formula, theory, next),
-            None if formula.trail.is_complete() => {
-                theory.check(formula);
-                self.act(formula, theory)
-            }
-            _ => Ok(Effect::Nothing),
+        if let Some(failed) = failed_assumption(&formula.trail, assumptions) {
+            self.explain_failure(formula, theory, failed)
+        } else if level >= assumptions.len() && formula.trail.is_complete() {
+            theory.check(formula);
+            self.act(formula, theory)
+        } else {
+            Ok(Effect::Nothing)
         }
     }
 

@@ -9,10 +9,10 @@ use crate::control::Control;
 use crate::formula::Formula;
 use crate::lit::{Lit, Var};
 
-/// Whether the trail is now a model.
-pub fn try_uniform(formula: &mut Formula, control: &mut Control<'_>) -> bool {
+/// Whether the trail is now a model. The value `first` is tried before the other.
+pub fn try_uniform(formula: &mut Formula, first: bool, control: &mut Control<'_>) -> bool {
     let mut vars: Vec<Var> = Var::all(formula.vars.len()).collect();
-    if try_order(formula, &vars, control) {
+    if try_order(formula, &vars, first, control) {
         return true;
     }
     let number = |var: &Var| formula.vars.name(var.positive());
@@ -20,11 +20,11 @@ pub fn try_uniform(formula: &mut Formula, control: &mut Control<'_>) -> bool {
         return false;
     }
     vars.sort_by_cached_key(number);
-    try_order(formula, &vars, control)
+    try_order(formula, &vars, first, control)
 }
 
-fn try_order(formula: &mut Formula, vars: &[Var], control: &mut Control<'_>) -> bool {
-    [true, false].into_iter().any(|value| {
+fn try_order(formula: &mut Formula, vars: &[Var], first: bool, control: &mut Control<'_>) -> bool {
+    [first, !first].into_iter().any(|value| {
         let lits = vars.iter().map(|var| var.lit(value));
         try_decisions(formula, lits.clone(), control) || try_decisions(formula, lits.rev(), control)
     })

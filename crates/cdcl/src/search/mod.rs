@@ -31,7 +31,7 @@ pub use theory::Theory;
 pub use vmtf::Vmtf;
 
 use crate::control::Control;
-use crate::formula::{Because, ClauseRef, Flag, Formula};
+use crate::formula::{Because, ClauseRef, Flag, Formula, Trail};
 use crate::lit::{Lit, Renaming, Var};
 use crate::options::{Modes, Options};
 use agenda::{Agenda, NEVER, Slice, Stopwatch};
@@ -234,7 +234,7 @@ impl Search {
 
     /// Whether a fixed assignment is a model, which the trail then holds.
     pub fn try_luck(&mut self, formula: &mut Formula, call: &mut Call<'_, '_>) -> bool {
-        lucky::try_uniform(formula, &mut call.control)
+        lucky::try_uniform(formula, call.options.phase, &mut call.control)
     }
 
     /// Whether the hints lead straight to a model, which the trail then holds.
@@ -352,13 +352,12 @@ impl Search {
         formula.trail.level() as usize >= call.assumptions.len()
     }
 
-    /// Decides the next assumption. If it is false, returns it with the assumptions that make it so.
+    /// Decides the next assumption. If that is false, returns a false one with the assumptions that make it so.
     fn assume(&mut self, formula: &mut Formula, call: &Call<'_, '_>) -> Option<Vec<Lit>> {
-        let lit = call.assumptions[formula.trail.level() as usize];
-        if !formula.trail.is_false(lit) {
-            formula.trail.assume(lit);
+        let Some(lit) = failed_assumption(&formula.trail, &call.assumptions) else {
+            formula.trail.assume(call.assumptions[formula.trail.level() as usize]);
             return None;
-        }
+        };
         let mut failed = self.analyzer.decisions_against(formula, lit);
         failed.push(lit);
         let assignment = *formula.trail.assignment(lit.var());
@@ -457,4 +456,13 @@ impl Search {
             );
         }
     }
+}
+
+/// If the next assumption is false, the one that became false on the lowest level, since it has the fewest others to blame.
+fn failed_assumption(trail: &Trail, assumptions: &[Lit]) -> Option<Lit> {
+    let rest = assumptions.get(trail.level() as usize..)?;
+    if !trail.is_false(*rest.first()?) {
+        return None;
+    }
+    rest.iter().copied().filter(|&lit| trail.is_false(lit)).min_by_key(|&lit| trail.level_of(lit))
 }

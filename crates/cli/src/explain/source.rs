@@ -34,7 +34,10 @@ impl Source {
     }
 
     pub fn formula_file(path: &Path) -> Result<Self> {
-        Ok(Self::encode(input::name(path), &crate::logic::formula_file(path)?))
+        Ok(Self::encode(
+            input::name(path),
+            &Formula::all(crate::logic::formula_file(path)?.iter().map(|line| line.formula())),
+        ))
     }
 
     pub fn formula(text: &str) -> Result<Self> {

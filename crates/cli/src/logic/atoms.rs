@@ -40,9 +40,7 @@ pub fn assignment(atoms: &[String], arguments: &[OsString]) -> Result<Assignment
     let mut stack = Vec::new();
     for argument in arguments {
         let formulas = match argument.to_str().filter(|_| read::file(argument).is_none()) {
-            Some(list) => {
-                items(list).into_iter().map(|item| read::setting(OsStr::new(item))).collect::<Result<_>>()?
-            }
+            Some(list) => settings(list)?,
             None => vec![read::setting(argument)?],
         };
         stack.extend(formulas.into_iter().map(|formula| (formula, true)));
@@ -72,6 +70,46 @@ pub fn assignment(atoms: &[String], arguments: &[OsString]) -> Result<Assignment
     Ok(values.into_iter().collect())
 }
 
+/// The literals of a list, which may be a map in braces: `{P ↦ 1, Q ↦ 0}`.
+fn settings(list: &str) -> Result<Vec<Formula>> {
+    let read = |item: &str| read::setting(OsStr::new(item));
+    let plain = list.replace(r"\{", "{").replace(r"\}", "}");
+    let braced = plain.trim_matches([' ', '$']).strip_suffix('}').and_then(|open| open.split_once('{'));
+    let is_label = |name: &str| name.trim().is_empty() || name.trim().ends_with([':', '=']);
+    let (list, arrows) = match braced {
+        Some((name, inner)) if is_label(name) => {
+            (inner, &["↦", r"\mapsto", "|->", "->", "→", ":=", ":", "="][..])
+        }
+        _ => (list, &["↦", r"\mapsto", "|->"][..]),
+    };
+    let mut formulas = Vec::new();
+    for part in parts(list) {
+        let mapping = arrows.iter().find_map(|arrow| part.rsplit_once(arrow).map(|sides| (arrow, sides)));
+        match mapping.map(|(&arrow, (atom, value))| (arrow, atom, truth(value.trim()))) {
+            // `x=1` may be an atom of the formula, which only the caller knows.
+            Some(("=", atom, Some(value)))
+                if !part.ends_with(char::is_alphanumeric) || part.contains('\\') =>
+            {
+                formulas.push(if value { read(atom)? } else { !read(atom)? });
+            }
+            None | Some(("=", ..)) => {
+                formulas.extend(items(part).into_iter().map(read).collect::<Result<Vec<_>>>()?)
+            }
+            Some((_, atom, Some(value))) => formulas.push(if value { read(atom)? } else { !read(atom)? }),
+            Some(_) => bail!("`{part}` gives no truth value: write 1 or 0, or true or false"),
+        }
+    }
+    Ok(formulas)
+}
+
+fn truth(value: &str) -> Option<bool> {
+    match value.to_ascii_lowercase().as_str() {
+        "true" | "t" | "1" | "⊤" | r"\top" => Some(true),
+        "false" | "f" | "0" | "⊥" | r"\bot" => Some(false),
+        _ => None,
+    }
+}
+
 /// The first few names, for a message.
 pub fn some_of(names: &[String]) -> String {
     const SHOWN: usize = 8;
@@ -84,31 +122,35 @@ pub fn some_of(names: &[String]) -> String {
 
 /// Splits `p=false` into the atom and its value. Anything else is an atom that is true.
 fn setting(name: &str) -> (&str, bool) {
-    let Some((atom, value)) = name.rsplit_once('=') else { return (name, true) };
-    match value.to_ascii_lowercase().as_str() {
-        "true" | "t" | "1" => (atom, true),
-        "false" | "f" | "0" => (atom, false),
-        _ => (name, true),
-    }
+    name.rsplit_once('=').and_then(|(atom, value)| Some((atom, truth(value)?))).unwrap_or((name, true))
 }
 
-/// Splits a list at the commas and spaces that are not part of an item such as `on(a, b) = yes` or `p & not q`.
-fn items(list: &str) -> Vec<&str> {
+/// Tells of each character of a text, in order, whether it is outside all brackets and quotes.
+fn outside() -> impl FnMut(char) -> bool {
     let (mut depth, mut quoted, mut escaped) = (0_usize, false, false);
-    let mut outside = |c: char| {
+    move |c: char| {
         match c {
             _ if std::mem::take(&mut escaped) => {}
             '\\' if quoted => escaped = true,
             '"' => quoted = !quoted,
-            '(' | '[' if !quoted => depth += 1,
-            ')' | ']' if !quoted => depth = depth.saturating_sub(1),
+            '(' | '[' | '{' if !quoted => depth += 1,
+            ')' | ']' | '}' if !quoted => depth = depth.saturating_sub(1),
             _ => {}
         }
         depth == 0 && !quoted
-    };
-    let parts: Vec<&str> = list.split(|c| outside(c) && c == ',').collect();
+    }
+}
+
+fn parts(list: &str) -> Vec<&str> {
+    let mut outside = outside();
+    list.split(|c| outside(c) && c == ',').map(str::trim).collect()
+}
+
+/// Splits a list at the commas and spaces that are not part of an item such as `on(a, b) = yes` or `p & not q`.
+fn items(list: &str) -> Vec<&str> {
     let mut items = Vec::new();
-    for part in parts.into_iter().map(str::trim) {
+    for part in parts(list) {
+        let mut outside = outside();
         let words: Vec<&str> =
             part.split(|c| outside(c) && c.is_whitespace()).filter(|word| !word.is_empty()).collect();
         if words.len() > 1

@@ -3,6 +3,7 @@
 //! Invariant: exit codes 0 and 1 mean yes and no, so every failure exits with 2, or 3 if it is a limit.
 
 mod atoms;
+mod core;
 mod questions;
 mod read;
 
@@ -24,6 +25,7 @@ Formulas, from tightest to loosest:
   !a   a & b   a ^ b   a | b   a -> b   a <-> b     or: not, and, xor, or, implies, iff
   true   false   atmost(1, a, b, c)   atleast(...)   exactly(...)
 Atoms look like P1, flow(V1) or mode(E1)=ok. Put a formula in single quotes.
+Also read: {{a, ¬b}, {c}}   a \\lor \\neg b   (or a (not b))   Or(a, Not(b))   C2: a | b
 @FILE reads a formula from a file, one conjunct per line, and - from standard input.
 
 Exit codes: 0 for yes, 1 for no, 2 for an error, 3 for a lack of time or memory.";
@@ -82,7 +84,7 @@ pub enum Logic {
     Eval {
         /// A formula, or @FILE
         formula: OsString,
-        /// Literals such as p, '!q' or 'p & !q', or values such as p=true and q=0
+        /// Literals such as p, '!q' or 'p & !q', or values such as p=true, q=0 and '{p ↦ 1, q ↦ 0}'
         assignment: Vec<OsString>,
     },
     /// List or count the models of the formulas
@@ -95,6 +97,9 @@ pub enum Logic {
         #[command(flatten)]
         procedure: Procedure,
     },
+    /// Do the formulas contradict each other? Prints lines that do, none of which can be left out
+    #[command(after_help = SYNTAX)]
+    Core(Formulas),
     /// Print the truth table, with a column per subformula
     #[command(after_help = SYNTAX)]
     Table(Formulas),
@@ -169,6 +174,7 @@ fn execute(command: Logic) -> Result<u8> {
         Logic::Models { formulas, listing, procedure } => {
             return questions::models(&formulas.read()?, &listing, &procedure);
         }
+        Logic::Core(Formulas { formulas }) => return core::run(&formulas),
         Logic::Table(formulas) => write!(out, "{}", formulas.read()?.truth_table().map_err(advise(LIST))?)?,
         Logic::Tableau(formulas) => {
             write!(out, "{}", formulas.read()?.tableau().map_err(advise("use `backjump logic valid`"))?)?;

@@ -78,7 +78,7 @@ impl Procedure {
 }
 
 /// The output with its first line written, and the exit code.
-fn answer(yes: bool) -> Result<(Output, u8)> {
+pub fn answer(yes: bool) -> Result<(Output, u8)> {
     let (mut out, code) = (output::stdout(), u8::from(!yes));
     output::on_closed_pipe_exit_with(code);
     writeln!(out, "{}", if yes { "yes" } else { "no" })?;

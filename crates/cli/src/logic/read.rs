@@ -2,7 +2,7 @@
 
 use crate::{input, output};
 use anyhow::{Context, Result, anyhow, bail};
-use backjump_logic::{Formula, Kind, Warning};
+use backjump_logic::{Formula, Kind, Statement, Warning};
 use std::ffi::{OsStr, OsString};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -22,6 +22,20 @@ pub fn formulas(arguments: &[OsString]) -> Result<Vec<Formula>> {
     Ok(formulas)
 }
 
+/// The same line by line, each argument with what to call it.
+pub fn statements(arguments: &[OsString]) -> Result<Vec<(String, Vec<Statement>)>> {
+    let texts: Vec<Vec<u8>> =
+        arguments.iter().map(|argument| Ok(with_text(argument)?.1)).collect::<Result<_>>()?;
+    warn_of_atoms(&texts);
+    let name = |argument, number| {
+        file(argument).map_or_else(|| format!("<argument {number}>"), |path| input::name(&path))
+    };
+    let numbered = arguments.iter().zip(&texts).zip(1..);
+    numbered
+        .map(|((argument, text), number)| Ok((name(argument, number), Statement::read_all(text)?)))
+        .collect()
+}
+
 /// The formula of `eval`. An atom such as `x=0` is meant if the assignment names it and there is no atom `x`.
 pub fn to_evaluate(argument: &OsStr, assignment: &[OsString]) -> Result<Formula> {
     let (formula, text) = with_text(argument)?;
@@ -36,11 +50,11 @@ pub fn to_evaluate(argument: &OsStr, assignment: &[OsString]) -> Result<Formula>
     Ok(formula)
 }
 
-/// The formula in a file, with warnings about its atoms to standard error.
-pub fn formula_file(path: &Path) -> Result<Formula> {
-    let (formula, text) = from_file(path)?;
-    warn_of_atoms([text]);
-    Ok(formula)
+/// The lines of a formula in a file, with warnings about its atoms to standard error.
+pub fn formula_file(path: &Path) -> Result<Vec<Statement>> {
+    let (_, text) = from_file(path)?;
+    warn_of_atoms([&text]);
+    Ok(Statement::read_all(&text)?)
 }
 
 /// Warns of the atoms that were probably meant as something else, in formulas that are used together.

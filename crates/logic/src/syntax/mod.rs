@@ -4,15 +4,18 @@
 
 mod decode;
 mod error;
+mod latex;
 mod lexer;
 mod lint;
 mod names;
 mod parser;
 mod printer;
+mod statement;
 
 pub use error::ParseError;
 pub(crate) use lexer::spelling;
 pub use lint::{Warning, warnings};
+pub use statement::Statement;
 
 use crate::Connective;
 

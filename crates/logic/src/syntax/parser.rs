@@ -1,4 +1,4 @@
-//! An operator-precedence parser (Dijkstra's shunting yard) for the infix and prefix forms.
+//! An operator-precedence parser (Dijkstra's shunting yard) for the infix and prefix forms, calls and sets.
 //!
 //! Invariant: whatever is unfinished waits on an explicit stack, so depth costs heap and no call stack.
 
@@ -11,13 +11,7 @@ use std::str::FromStr;
 impl Formula {
     /// Reads a formula. Each line, and each part between `;`, is a conjunct, and `#` starts a comment.
     pub fn parse(text: &str) -> Result<Self, ParseError> {
-        let parser = Parser {
-            lexer: Lexer::new(text),
-            operands: Vec::new(),
-            operators: Vec::new(),
-            groups: Vec::new(),
-        };
-        parser.conjuncts().map_err(|fault| ParseError::new(text, fault))
+        Ok(Self::all(conjuncts(text)?.into_iter().map(|(formula, _)| formula)))
     }
 
     /// Reads a formula from the contents of a file in UTF-8, UTF-16 or UTF-32.
@@ -34,6 +28,19 @@ impl FromStr for Formula {
     }
 }
 
+/// Where a conjunct stands in the text, its label included.
+pub(super) struct Place {
+    pub label: Option<String>,
+    pub start: usize,
+    pub end: usize,
+}
+
+pub(super) fn conjuncts(text: &str) -> Result<Vec<(Formula, Place)>, ParseError> {
+    let (operands, operators, groups) = Default::default();
+    let parser = Parser { lexer: Lexer::new(text), operands, operators, groups, last_closer: None };
+    parser.conjuncts().map_err(|fault| ParseError::new(text, fault))
+}
+
 /// An operator that waits for its last operand.
 enum Operator {
     Not,
@@ -48,6 +55,8 @@ struct Group {
     /// The heights of the two stacks when it was opened.
     operands: usize,
     operators: usize,
+    /// Where its head ends, in a prefix form.
+    body: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -60,18 +69,46 @@ enum Form {
     Prefix(Connective),
     /// `(atmost 1 a b)`
     PrefixCardinality(Bound),
+    /// `And(a, b)`
+    Function(Connective),
+    /// `{a, !b}`, and whether it has a set in it so far.
+    Set { has_sets: bool },
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
-    /// The finished conjuncts, then the finished operands of each open group.
+    /// The finished operands of each open group, or else the finished conjunct.
     operands: Vec<Formula>,
     operators: Vec<Operator>,
     groups: Vec<Group>,
+    /// The bracket that the last token was, if it closed one.
+    last_closer: Option<char>,
 }
 
 impl<'a> Parser<'a> {
-    fn conjuncts(mut self) -> Result<Formula, Fault> {
+    fn conjuncts(mut self) -> Result<Vec<(Formula, Place)>, Fault> {
+        let mut conjuncts = Vec::new();
+        loop {
+            self.lexer.skip_blank();
+            let start = self.lexer.offset();
+            let label = self.lexer.label();
+            let mut ahead = self.lexer.clone();
+            match ahead.next()? {
+                (_, Token::Semicolon | Token::LineBreak) if label.is_none() => self.lexer = ahead,
+                (_, Token::End) if label.is_none() && conjuncts.is_empty() => {
+                    return fault(0, "there is no formula");
+                }
+                (_, Token::End) if label.is_none() => return Ok(conjuncts),
+                _ => {
+                    let (formula, end) = self.conjunct(!conjuncts.is_empty())?;
+                    conjuncts.push((formula, Place { label, start, end }));
+                }
+            }
+        }
+    }
+
+    /// Reads a conjunct and what ends it. Returns where its last token ends.
+    fn conjunct(&mut self, has_predecessor: bool) -> Result<(Formula, usize), Fault> {
         let mut current = None;
         loop {
             let end_of_last = self.lexer.offset();
@@ -85,43 +122,69 @@ impl<'a> Parser<'a> {
                     format!("this bracket is never closed: expected `{}`", group.closer),
                 );
             }
+            let closer = if let Token::Close(closer) = token { Some(closer) } else { None };
             current = match current {
                 Some(operand) => self.after_operand(operand, offset, token)?,
-                None => self.operand(if at_end { end_of_last } else { offset }, token)?,
+                None => self.operand(if at_end { end_of_last } else { offset }, token, has_predecessor)?,
             };
-            if at_end && self.operands.is_empty() {
-                return fault(0, "there is no formula");
-            } else if at_end {
-                return Ok(Formula::all(self.operands));
-            }
+            self.last_closer = closer;
             if self.in_prefix_form() {
                 current.take().into_iter().for_each(|operand| self.finish(operand));
+            }
+            if self.groups.is_empty()
+                && let Some(conjunct) = self.operands.pop()
+            {
+                return Ok((conjunct, end_of_last));
             }
         }
     }
 
     /// Takes a token where an operand is due, and returns the operand if that completes one.
-    fn operand(&mut self, offset: usize, token: Token<'a>) -> Result<Option<Formula>, Fault> {
-        let between_conjuncts = self.groups.is_empty() && self.operators.is_empty();
+    fn operand(
+        &mut self,
+        offset: usize,
+        token: Token<'a>,
+        has_predecessor: bool,
+    ) -> Result<Option<Formula>, Fault> {
+        let starts_conjunct = self.groups.is_empty() && self.operators.is_empty();
+        let in_set = self.groups.last().is_some_and(|group| matches!(group.form, Form::Set { .. }));
         match token {
             // Not interned here: `Dag` does that, and a second hash table costs more than the copies.
             Token::Atom(name) => return Ok(Some(Formula::new(Kind::Atom(name.into())))),
+            Token::Negated(name) => return Ok(Some(!Formula::new(Kind::Atom(name.into())))),
+            Token::EmptySet if in_set => return Ok(Some(Formula::constant(false))),
+            Token::EmptySet => return fault(offset, EMPTY_SET),
             Token::Constant(value) => return Ok(Some(Formula::constant(value))),
             Token::Not => self.operators.push(Operator::Not),
+            Token::Overline => {
+                self.operators.push(Operator::Not);
+                self.open(offset, '}', Form::Plain);
+            }
+            Token::Open('}') => self.open(offset, '}', Form::Set { has_sets: false }),
             Token::Open(closer) => {
+                let is_expected = self.in_prefix_form() || self.follows_prefix_not(offset);
+                if let Some(name) = (closer == ')').then(|| self.lexer.prefix_atom(is_expected)).flatten() {
+                    return Ok(Some(Formula::new(Kind::Atom(name.into()))));
+                }
                 let form = self.form_of_group()?;
                 self.open(offset, closer, form);
             }
             Token::Cardinality(bound) => return self.call(offset, bound),
-            Token::Close(closer) if self.in_prefix_form() && self.waiting_operators() == 0 => {
+            Token::Close(closer) if (in_set || self.in_prefix_form()) && self.waiting_operators() == 0 => {
                 return self.close(offset, closer).map(Some);
             }
-            Token::Semicolon | Token::End if between_conjuncts => {}
-            Token::Binary(_) if between_conjuncts && !self.operands.is_empty() => {
+            Token::Binary(connective) if self.is_function(offset) => {
+                let (bracket, _) = self.lexer.next()?;
+                self.open(bracket, ')', Form::Function(connective));
+            }
+            Token::Binary(_) if starts_conjunct && has_predecessor => {
                 return fault(
                     offset,
                     "expected a formula: to continue a line, put the connective at its end",
                 );
+            }
+            Token::Number(_) if in_set => {
+                return fault(offset, "a name starts with a letter: write `x1` for variable 1");
             }
             Token::Number(_) => {
                 return fault(
@@ -142,7 +205,14 @@ impl<'a> Parser<'a> {
         offset: usize,
         token: Token<'a>,
     ) -> Result<Option<Formula>, Fault> {
+        if matches!(token, Token::Comma) {
+            self.reread_as_function();
+        }
+        if let Some(hint) = self.hint_after_operand(&operand, offset, &token) {
+            return fault(offset, hint);
+        }
         match (token, self.groups.last().map(|group| group.form)) {
+            (Token::Comma, None) if self.last_closer == Some('}') => self.finish(operand),
             (Token::Binary(connective), _) => {
                 let left = self.reduce(operand, Some(connective));
                 self.operators.push(Operator::Binary(connective, left));
@@ -151,14 +221,17 @@ impl<'a> Parser<'a> {
                 self.finish(operand);
                 return self.close(offset, closer).map(Some);
             }
-            (Token::Comma, Some(Form::Call(_)))
+            (Token::Comma, Some(Form::Call(_) | Form::Function(_) | Form::Set { .. }))
             | (Token::Semicolon | Token::LineBreak | Token::End, None) => {
                 self.finish(operand);
             }
-            (_, Some(Form::Call(_))) => {
+            (_, Some(Form::Call(_) | Form::Function(_) | Form::Set { .. })) => {
                 return fault(offset, "expected a connective, `,` or a closing bracket");
             }
             (_, Some(_)) => return fault(offset, "expected a connective or a closing bracket"),
+            (Token::Comma, None) => {
+                return fault(offset, "expected a connective: `&` or `;` joins formulas, and `|` literals");
+            }
             (Token::Open(_), None) => {
                 return fault(
                     offset,
@@ -168,6 +241,57 @@ impl<'a> Parser<'a> {
             (_, None) => return fault(offset, "expected a connective, such as `&`, `|` or `->`"),
         }
         Ok(None)
+    }
+
+    /// What was probably meant by a token that cannot follow an operand.
+    fn hint_after_operand(
+        &self,
+        operand: &Formula,
+        offset: usize,
+        token: &Token<'a>,
+    ) -> Option<&'static str> {
+        let is_if = matches!(operand.kind(), Kind::Atom(name) if name.eq_ignore_ascii_case("if"));
+        match token {
+            Token::Not if self.lexer.text_from(offset).starts_with(['-', '−']) => {
+                Some("unexpected `-`: write `->` for implies, and `_` inside a name")
+            }
+            Token::Atom(_) | Token::Not if is_if => {
+                Some("expected a connective: write `a -> b` for if a then b")
+            }
+            Token::Atom(word) => match &*word.to_ascii_lowercase() {
+                "v" => Some("expected a connective: write `|` or `∨` for or"),
+                "nand" | "nor" => {
+                    Some("expected a connective: write `!(a & b)` for nand, and `!(a | b)` for nor")
+                }
+                "if" | "only" | "then" => Some("expected a connective: `a -> b` is a only if b, and b if a"),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Whether the connective at `offset`, which has just been read, is a word with a bracket right after it.
+    fn is_function(&self, offset: usize) -> bool {
+        self.lexer.text_from(offset).starts_with(char::is_alphabetic)
+            && self.lexer.text_from(self.lexer.offset()).starts_with('(')
+    }
+
+    /// Whether the bracket at `offset` is the operand of `(not`.
+    fn follows_prefix_not(&self, offset: usize) -> bool {
+        self.groups.last().is_some_and(|group| {
+            let head = &self.lexer.text_from(group.body)[..offset - group.body];
+            head.len() < 8 && head.trim().eq_ignore_ascii_case("not")
+        })
+    }
+
+    /// `(And(a, b))` begins like the prefix form `(and (a) b)`. Only the comma shows that it is a call in brackets.
+    fn reread_as_function(&mut self) {
+        if let [.., outer, inner] = &mut self.groups[..]
+            && let (Form::Prefix(connective), Form::Plain) = (outer.form, inner.form)
+            && outer.body == inner.offset
+        {
+            (outer.form, inner.form) = (Form::Plain, Form::Function(connective));
+        }
     }
 
     /// Applies the waiting operators of this group that bind before `next`, or all of them.
@@ -236,7 +360,7 @@ impl<'a> Parser<'a> {
 
     fn open(&mut self, offset: usize, closer: char, form: Form) {
         let (operands, operators) = (self.operands.len(), self.operators.len());
-        self.groups.push(Group { offset, closer, form, operands, operators });
+        self.groups.push(Group { offset, closer, form, operands, operators, body: self.lexer.offset() });
     }
 
     fn close(&mut self, offset: usize, closer: char) -> Result<Formula, Fault> {
@@ -245,12 +369,22 @@ impl<'a> Parser<'a> {
             Some(group) => return fault(offset, format!("expected `{}`", group.closer)),
             None => return fault(offset, format!("this `{closer}` closes nothing")),
         };
+        if let Form::Set { has_sets } = group.form {
+            return self.close_set(&group, has_sets);
+        }
         let operands = self.operands.drain(group.operands..);
         Ok(match group.form {
-            Form::Plain | Form::Prefix(Connective::And) => Formula::all(operands),
-            Form::Prefix(Connective::Or) => Formula::any(operands),
+            Form::Set { .. } => unreachable!("a set is closed above"),
+            // A line that begins `or(a & b)` more likely goes on from the last one.
+            Form::Function(_) if operands.len() < 2 => {
+                return fault(group.offset, "this call takes two operands or more");
+            }
+            Form::Plain | Form::Prefix(Connective::And) | Form::Function(Connective::And) => {
+                Formula::all(operands)
+            }
+            Form::Prefix(Connective::Or) | Form::Function(Connective::Or) => Formula::any(operands),
             Form::Call(bound) | Form::PrefixCardinality(bound) => Formula::cardinality(bound, operands),
-            Form::Prefix(connective) => {
+            Form::Prefix(connective) | Form::Function(connective) => {
                 let joined = match (connective, operands.len()) {
                     (_, 0 | 1) | (Connective::Iff, 3..) => None,
                     (Connective::Implies, _) => operands.rev().reduce(|right, left| left.implies(right)),
@@ -260,7 +394,29 @@ impl<'a> Parser<'a> {
             }
         })
     }
+
+    /// A set of literals is a clause. Any other is a set of formulas or clauses, which must all hold.
+    fn close_set(&mut self, group: &Group, has_sets: bool) -> Result<Formula, Fault> {
+        let members = self.operands.split_off(group.operands);
+        let is_literal = |member: &Formula| match member.kind() {
+            Kind::Not(atom) => matches!(atom.kind(), Kind::Atom(_)),
+            kind => matches!(kind, Kind::Atom(_)),
+        };
+        let is_clause = !has_sets && members.iter().all(is_literal);
+        match self.groups.last_mut().map(|outer| &mut outer.form) {
+            Some(Form::Set { has_sets }) if is_clause => *has_sets = true,
+            Some(Form::Set { .. }) => {
+                return fault(group.offset, "a set within a set is a clause, and has only literals");
+            }
+            _ if members.is_empty() => return fault(group.offset, EMPTY_SET),
+            _ => {}
+        }
+        Ok(if is_clause { Formula::any(members) } else { Formula::all(members) })
+    }
 }
+
+const EMPTY_SET: &str =
+    "an empty set could be either: write `□` for the empty clause, or `true` for no clauses";
 
 fn count(offset: usize, digits: &str) -> Result<usize, Fault> {
     digits.parse().or_else(|_| fault(offset, format!("expected a whole number up to {}", usize::MAX)))

@@ -18,6 +18,8 @@ from . import _backjump
 __all__ = ["NAME", "Solver", "register"]
 
 NAME = "backjump"
+# PySAT's encodings make a variable true to pay for something, so false is the better first guess.
+_OPTIONS: dict[str, Any] = {"phase": False}
 
 
 def _unsupported(what: str) -> Callable[..., NoReturn]:
@@ -73,9 +75,9 @@ class Solver:
             descriptor, self._proof = tempfile.mkstemp(suffix=".drat")
             os.close(descriptor)
             # These two would bring variables into the proof that the user does not know.
-            self._solver = _backjump.Solver(proof=self._proof, factor=False, structure=False)
+            self._solver = _backjump.Solver(proof=self._proof, factor=False, structure=False, **_OPTIONS)
         else:
-            self._solver = _backjump.Solver()
+            self._solver = _backjump.Solver(**_OPTIONS)
         self._interrupt = _backjump.Interrupt()
         self._budgets: dict[str, Any] = {}
         self._status: bool | None = None

@@ -87,8 +87,22 @@ impl<'a> Atoms<'a> {
         let (mut atoms, mut quoted) = (Self::default(), FxHashSet::default());
         for text in texts {
             let mut lexer = Lexer::new(text);
+            let mut starts_statement = true;
             loop {
-                match lexer.next() {
+                if starts_statement {
+                    lexer.skip_blank();
+                    lexer.label();
+                }
+                let token = match lexer.next() {
+                    Ok((offset, Token::Negated(atom))) => Ok((offset, Token::Atom(atom))),
+                    Ok((offset, Token::Open(')'))) => Ok((
+                        offset,
+                        lexer.prefix_atom(true).map_or(Token::Open(')'), |atom| Token::Atom(atom.into())),
+                    )),
+                    token => token,
+                };
+                starts_statement = matches!(token, Ok((_, Token::LineBreak | Token::Semicolon)));
+                match token {
                     Ok((offset, Token::Atom(atom))) if text[offset..].starts_with('"') => {
                         quoted.insert(atom);
                     }

@@ -2,8 +2,11 @@
 //!
 //! Invariant: the offset is always on a character boundary.
 
+mod forms;
+
 use super::error::{Fault, fault};
 use super::is_line_break;
+use super::latex::{self, Command};
 use super::names::{composed, continues_name, quoted, starts_name};
 use crate::Bound;
 use crate::Connective::{self, And, Iff, Implies, Or, Xor};
@@ -12,9 +15,14 @@ use std::borrow::Cow;
 #[derive(Clone)]
 pub(super) enum Token<'a> {
     Atom(Cow<'a, str>),
+    /// An atom with an overline.
+    Negated(Cow<'a, str>),
     Constant(bool),
+    EmptySet,
     Number(&'a str),
     Not,
+    /// `\overline{`, which a `}` closes.
+    Overline,
     Binary(Connective),
     Cardinality(fn(usize) -> Bound),
     /// An opening bracket, with the one that closes it.
@@ -60,6 +68,12 @@ const KEYWORDS: [(&str, Token<'static>); 11] = [
     ("exactly", Token::Cardinality(Bound::Exactly)),
 ];
 
+const OVERLINE: char = '\u{305}';
+
+fn keyword(word: &str) -> Option<Token<'static>> {
+    KEYWORDS.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)).map(|(_, token)| token.clone())
+}
+
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
     text: &'a str,
@@ -69,6 +83,11 @@ pub(super) struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { text, rest: text }
+    }
+
+    /// The text from `offset` on.
+    pub fn text_from(&self, offset: usize) -> &'a str {
+        &self.text[offset..]
     }
 
     pub fn offset(&self) -> usize {
@@ -82,17 +101,24 @@ impl<'a> Lexer<'a> {
             self.take_while(|c| !is_line_break(c));
         }
         let start = self.offset();
+        if let Some(command) = latex::command(self.rest) {
+            let (command, length) = command.or_else(|name| fault(start, latex::refusal(name)))?;
+            self.rest = &self.rest[length..];
+            return Ok((start, self.command(start, command)?));
+        }
         let Some(first) = self.bump() else { return Ok((start, Token::End)) };
         let token = match first {
             '(' => Token::Open(')'),
             '[' => Token::Open(']'),
-            ')' | ']' => Token::Close(first),
+            '{' => Token::Open('}'),
+            ')' | ']' | '}' => Token::Close(first),
             ',' => Token::Comma,
             ';' => Token::Semicolon,
             '!' if self.eat("=") => {
                 return fault(start, "`!=` is not a connective: write `!(x = v)`, or `^` for xor");
             }
             '!' | '~' | '¬' | '∼' | '￢' => Token::Not,
+            '|' if self.rest.starts_with('=') => return fault(start, unexpected('⊨')),
             '&' | '|' => {
                 self.rest = self.rest.strip_prefix(first).unwrap_or(self.rest);
                 Token::Binary(if first == '&' { And } else { Or })
@@ -100,6 +126,7 @@ impl<'a> Lexer<'a> {
             '/' if self.eat("\\") => Token::Binary(And),
             '\\' if self.eat("/") => Token::Binary(Or),
             '-' | '=' if self.eat(">") => Token::Binary(Implies),
+            '-' | '−' => Token::Not,
             '<' if self.eat("->") || self.eat("=>") => Token::Binary(Iff),
             '∧' => Token::Binary(And),
             '∨' => Token::Binary(Or),
@@ -107,14 +134,19 @@ impl<'a> Lexer<'a> {
             '→' | '⇒' | '⟶' | '⟹' | '⊃' => Token::Binary(Implies),
             '↔' | '≡' | '⇔' | '⟷' | '⟺' => Token::Binary(Iff),
             '⊤' | '⊥' => Token::Constant(first == '⊤'),
+            '□' | '◻' | '☐' | '⎕' | '▫' | '◽' => Token::Constant(false),
+            '∅' => Token::EmptySet,
             '"' => Token::Atom(self.quoted(start)?.into()),
             '0'..='9' => Token::Number(self.word(start)),
             _ if is_line_break(first) => Token::LineBreak,
             _ if starts_name(first) => {
                 let word = self.word(start);
-                match KEYWORDS.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)) {
-                    Some((_, token)) => token.clone(),
-                    None => Token::Atom(self.atom(word)?),
+                match keyword(word) {
+                    Some(token) => token,
+                    None if word.eq_ignore_ascii_case("if") && self.eat_words(&["and", "only", "if"]) => {
+                        Token::Binary(Iff)
+                    }
+                    None => self.literal(word)?,
                 }
             }
             _ => return fault(start, unexpected(first)),
@@ -132,9 +164,78 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// The spelling of the atom that starts with `name`.
-    fn atom(&mut self, name: &'a str) -> Result<Cow<'a, str>, Fault> {
-        let mut spelling = Cow::Borrowed(name);
+    /// The token of a LaTeX command that began at `start`.
+    fn command(&mut self, start: usize, command: Command) -> Result<Token<'a>, Fault> {
+        Ok(match command {
+            Command::Layout => unreachable!("it is skipped as a space"),
+            Command::Overline => {
+                self.skip_spaces();
+                if self.eat("{") { Token::Overline } else { Token::Not }
+            }
+            Command::Not => Token::Not,
+            Command::Binary(connective) => Token::Binary(connective),
+            Command::Constant(value) => Token::Constant(value),
+            Command::EmptySet => Token::EmptySet,
+            Command::Letter(letter) if self.rest.starts_with('_') => {
+                let suffix = self.word(self.offset());
+                let name = format!("{letter}{}", self.subscripted(suffix)?);
+                Token::Atom(self.atom(name.into())?)
+            }
+            Command::Letter(letter) => Token::Atom(self.atom(letter.into())?),
+            Command::Font => {
+                let name = self.eat("{").then(|| self.take_while(|c| continues_name(c) || c == ' ').trim());
+                match name
+                    .filter(|name| name.starts_with(starts_name) && !name.contains(' ') && self.eat("}"))
+                {
+                    Some(name) => keyword(name).map_or_else(|| self.literal(name), Ok)?,
+                    None => return fault(start, r"expected one name in braces, as in `\mathit{rain}`"),
+                }
+            }
+            Command::Set('{') => Token::Open('}'),
+            Command::Set(closer) => Token::Close(closer),
+            Command::LineBreak => Token::LineBreak,
+        })
+    }
+
+    /// The atom that starts with `word`, which an overline anywhere in that word negates.
+    fn literal(&mut self, word: &'a str) -> Result<Token<'a>, Fault> {
+        let name = self.subscripted(word)?;
+        if !name.contains(OVERLINE) {
+            return Ok(Token::Atom(self.atom(name)?));
+        }
+        let plain = name.replace(OVERLINE, "");
+        let name = if keyword(&plain).is_some() { quoted(&plain) } else { plain };
+        Ok(Token::Negated(self.atom(name.into())?))
+    }
+
+    /// Appends a subscript in braces: `y_{1}` is `y_1`, and `x_{i,j}` is `x_i_j`.
+    fn subscripted(&mut self, word: &'a str) -> Result<Cow<'a, str>, Fault> {
+        let start = self.offset();
+        if !word.ends_with('_') || !self.eat("{") {
+            return Ok(word.into());
+        }
+        let inner = self.take_while(|c| c.is_alphanumeric() || matches!(c, '_' | ',' | ' '));
+        if inner.trim().is_empty() || !self.eat("}") {
+            return fault(start, "a subscript has letters, digits and commas, as in `x_{2,3}`");
+        }
+        Ok(format!("{word}{}", inner.replace(' ', "").replace(',', "_")).into())
+    }
+
+    /// Reads these words if they follow, in any case.
+    fn eat_words(&mut self, words: &[&str]) -> bool {
+        let mut ahead = self.clone();
+        let follow = words.iter().all(|word| {
+            ahead.skip_spaces();
+            ahead.word(ahead.offset()).eq_ignore_ascii_case(word)
+        });
+        if follow {
+            *self = ahead;
+        }
+        follow
+    }
+
+    /// The spelling of the atom that starts with `spelling`.
+    fn atom(&mut self, mut spelling: Cow<'a, str>) -> Result<Cow<'a, str>, Fault> {
         self.arguments(&mut spelling)?;
         let mut ahead = self.clone();
         ahead.skip_spaces();
@@ -226,7 +327,11 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip_spaces(&mut self) {
-        self.take_while(is_space);
+        loop {
+            self.take_while(|c| is_space(c) || c == '$');
+            let Some(Ok((Command::Layout, length))) = latex::command(self.rest) else { return };
+            self.rest = &self.rest[length..];
+        }
     }
 
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
@@ -256,12 +361,19 @@ fn is_space(c: char) -> bool {
 fn unexpected(c: char) -> String {
     let hint = match c {
         '\u{fffd}' | '\0' => return "this is not UTF-8 or UTF-16 text: save the file as UTF-8".into(),
-        '-' | '−' | '–' => ": write `!` for not, `->` for implies, and `_` inside a name",
+        '–' | '—' => ": write `!` for not, `->` for implies, and `_` inside a name",
+        '⊨' | '⊢' | '∴' => ": give the premises and the conclusion to `entails` one by one",
+        '←' | '⇐' => ": swap the sides and write `->`",
+        '↑' | '↓' => ": write `!(a & b)` for nand, and `!(a | b)` for nor",
+        '↦' => ": an assignment goes to `eval`, after the formula",
+        ':' => ": a label is one word at the start of a line, as in `C2: a | b`",
+        '¯' | '‾' => ": write `!` before what is negated",
+        '…' | '⋀' | '⋁' => ": write out every operand",
+        '.' => ": a line needs no full stop, and `&` is and",
         '\u{1b}' => ": this looks like a terminal's colour code",
         '+' => ": write `|` for or",
         '*' | '·' => ": write `&` for and",
         '=' | '<' | '>' => ": write `->` for implies and `<->` for iff",
-        '{' | '}' => ": brackets are `( )` or `[ ]`",
         '/' | '%' => ": a comment starts with `#`",
         '“' | '”' | '\'' => ": a name is quoted with `\"`",
         '∀' | '∃' => ": propositional formulas have no quantifiers",

@@ -1,0 +1,97 @@
+//! Forms that only their place tells from others: a label at the start of a statement, and an atom in prefix form.
+//!
+//! Invariant: neither moves the lexer unless it is there.
+
+use super::{Lexer, keyword};
+use crate::syntax::is_line_break;
+use crate::syntax::names::{composed, starts_name};
+
+/// Between two names these are a connective that is not ours, and no argument.
+const FOREIGN_CONNECTIVES: [&str; 11] =
+    ["v", "nand", "nor", "xnor", "eq", "equiv", "if", "only", "then", "unless", "imp"];
+/// Terms nest no deeper, so that looking for one at every bracket stays linear.
+const DEEPEST_TERM: usize = 16;
+
+impl<'a> Lexer<'a> {
+    /// Moves past empty lines and comments.
+    pub fn skip_blank(&mut self) {
+        loop {
+            self.skip_spaces();
+            if self.eat("#") {
+                self.take_while(|c| !is_line_break(c));
+            }
+            if self.take_while(is_line_break).is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Reads `C2:`, `F :=`, the `F =` before a set, or a number such as `1.` or `(1)`.
+    pub fn label(&mut self) -> Option<String> {
+        let mut ahead = self.clone();
+        let is_bracketed = ahead.eat("(");
+        let number = ahead.take_while(|c| c.is_ascii_digit());
+        let is_numbered = !number.is_empty() && (ahead.eat(")") || !is_bracketed && ahead.eat("."));
+        if is_numbered && ahead.rest.starts_with(super::is_space) {
+            *self = ahead;
+            return Some(format!("({number})"));
+        }
+
+        let mut ahead = self.clone();
+        ahead.rest.chars().next().filter(|&c| c.is_alphanumeric() || c == '_')?;
+        let word = ahead.word(ahead.offset());
+        let name = ahead.subscripted(word).ok()?;
+        ahead.skip_spaces();
+        if !ahead.eat(":=") && !ahead.eat(":") {
+            ahead.eat("=").then(|| ahead.skip_spaces())?;
+            (ahead.rest.starts_with('{') || ahead.rest.starts_with(r"\{")).then_some(())?;
+        }
+        *self = ahead;
+        Some(composed(name).into_owned())
+    }
+
+    /// After a `(`, reads the rest of `(valve v1)` or `(= voltage high)`, and returns the atom's usual spelling. Unless
+    /// `is_expected`, a name as short as `p` or `x1` starts none: `(p q)` has more likely lost its connective.
+    pub fn prefix_atom(&mut self, is_expected: bool) -> Option<String> {
+        let mut ahead = self.clone();
+        ahead.skip_spaces();
+        let spelling = if ahead.rest.starts_with("= ") && ahead.eat("=") {
+            let (variable, value) = (ahead.term(0)?, ahead.term(0)?);
+            ahead.skip_spaces();
+            (variable.starts_with(starts_name) && ahead.eat(")")).then(|| format!("{variable}={value}"))?
+        } else {
+            let spelling = ahead.application(0)?;
+            let letters = spelling.chars().take_while(|&c| c != '(').filter(|c| c.is_alphabetic()).count();
+            (is_expected || letters > 1).then_some(spelling)?
+        };
+        *self = ahead;
+        Some(composed(spelling.into()).into_owned())
+    }
+
+    /// A name or a number, or `(f a b)` as `f(a,b)`.
+    fn term(&mut self, depth: usize) -> Option<String> {
+        self.skip_spaces();
+        if self.eat("(") { self.application(depth + 1) } else { self.value().ok().map(String::from) }
+    }
+
+    /// The rest of `(f a b)`.
+    fn application(&mut self, depth: usize) -> Option<String> {
+        self.skip_spaces();
+        (depth < DEEPEST_TERM && self.rest.starts_with(starts_name)).then_some(())?;
+        let head = Some(self.word(self.offset()))
+            .filter(|&head| keyword(head).is_none() && !head.contains('\u{305}'))?;
+        self.rest.starts_with(super::is_space).then_some(())?;
+        let mut arguments = Vec::new();
+        loop {
+            self.skip_spaces();
+            if self.eat(")") {
+                break;
+            }
+            arguments.push(self.term(depth).filter(|argument| keyword(argument).is_none())?);
+        }
+        let is_foreign =
+            |word: &String| FOREIGN_CONNECTIVES.iter().any(|known| known.eq_ignore_ascii_case(word));
+        let (_, inner) = arguments.split_last()?;
+        (!inner.iter().any(is_foreign)).then(|| format!("{head}({})", arguments.join(",")))
+    }
+}
