@@ -1,7 +1,7 @@
 //! The cross-check and the API check, in small numbers.
 
 use xtask::campaign::{self, Case};
-use xtask::{Tally, api, cross};
+use xtask::{Tally, api, count, cross};
 
 /// Also checks that cases survive being saved, without which a failure could not be replayed.
 fn pass<C: Case>(count: u64, draw: impl Fn(u64) -> C + Sync) -> Tally {
@@ -85,6 +85,22 @@ fn clauses_that_a_propagator_holds_back_count_as_much_as_any() {
     );
     let is_needed = |name: &&str| name.starts_with("propagator_") || *name == "restored_variables";
     assert_eq!(tally.never_fired().find(is_needed), None, "{tally}");
+}
+
+#[test]
+fn counts_agree_with_brute_force_and_listing() {
+    let mut tallies = Vec::new();
+    for (size, cases) in [(None, 500), (Some(30), 150)] {
+        let questions = count::Questions::new(1, size);
+        tallies.push(pass(cases, |number| questions.draw(number)));
+    }
+    assert_happened(
+        &tallies[0],
+        &["counts equal to brute force", "counts equal to listing", "counts under a projection"],
+    );
+    let is_idle =
+        |name: &&str| name.starts_with("count_") && tallies[1].never_fired().any(|other| other == *name);
+    assert_eq!(tallies[0].never_fired().find(is_idle), None, "{}{}", tallies[0], tallies[1]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Brute force: every assignment is tried, 64 at a time. It shares no idea with the solvers.
 
 use crate::shrink::{rank, vars_of};
-use backjump_core::{Cnf, Lit, Model, Outcome, Stop};
+use backjump_core::{Cnf, Lit, Model, Outcome, Stop, Var};
 
 /// Bit `i` of word `v` is the value of variable `v` in assignment `i`.
 const COLUMNS: [u64; 6] = [
@@ -44,6 +44,23 @@ pub fn solve(cnf: &Cnf, assignments: u64) -> Outcome {
         }
     }
     Outcome::Unsat
+}
+
+/// The number of assignments to `shown`, which must be in the clauses, that extend to a model. For a few variables only.
+pub fn count(cnf: &Cnf, shown: &[Var]) -> u64 {
+    let vars = vars_of(cnf.clauses().flatten().copied());
+    let bit = |lit: &Lit| 1_usize << rank(&vars, *lit).var().index();
+    let mask = |lits: &[Lit], sign| {
+        lits.iter().filter(|lit| lit.is_positive() == sign).fold(0, |mask, lit| mask | bit(lit))
+    };
+    let clauses: Vec<_> = cnf.clauses().map(|clause| (mask(clause, true), mask(clause, false))).collect();
+    let shown = shown.iter().fold(0, |mask, var| mask | bit(&var.positive()));
+    let mut extends = vec![false; 1 << vars.len()];
+    for values in 0..extends.len() {
+        extends[values & shown] |=
+            clauses.iter().all(|(positive, negative)| values & positive | !values & negative != 0);
+    }
+    extends.into_iter().filter(|&extends| extends).count() as u64
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The randomised checks behind `cargo xtask`, which the tests also run in small numbers.
 //!
-//! [`cross`] sets all solvers against each other on one formula, and [`api`] sets sequences of calls of the
-//! incremental solver against DPLL. A [`campaign`] runs many cases of either and shrinks a failure.
+//! [`cross`] sets all solvers against each other on one formula, [`api`] sets sequences of calls of the incremental solver
+//! against DPLL, and [`count`] the model counter against brute force. A [`campaign`] runs many cases of any and shrinks a failure.
 //!
 //! ```
 //! use xtask::{campaign, cross};
@@ -19,6 +19,7 @@ pub mod brute;
 pub mod campaign;
 mod certify;
 mod circuits;
+pub mod count;
 pub mod cross;
 mod fault;
 mod forced;

@@ -1,4 +1,4 @@
-//! `cargo xtask`: the cross-check, the API check and the sample instances.
+//! `cargo xtask`: the cross-check, the API check, the count check and the sample instances.
 
 #![forbid(unsafe_code)]
 
@@ -10,7 +10,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use supervise::Flags;
-use xtask::{api, cross, instances};
+use xtask::{api, count, cross, instances};
 
 /// Development tasks
 #[derive(Parser)]
@@ -49,6 +49,11 @@ enum Task {
         #[command(flatten)]
         flags: Flags,
     },
+    /// Set the model counter against brute force and listing, on drawn formulas
+    CountCheck {
+        #[command(flatten)]
+        flags: Flags,
+    },
     /// Rewrite the formulas of instances/
     Instances,
 }
@@ -68,6 +73,10 @@ fn main() -> ExitCode {
             let scripts = if structured { scripts.structured() } else { scripts };
             let scripts = if propagator { scripts.with_propagator() } else { scripts };
             supervise::run(&flags, flags.count, |number| scripts.draw(number))
+        }
+        Task::CountCheck { flags } => {
+            let questions = count::Questions::new(flags.seed, flags.size.map(usize::from));
+            supervise::run(&flags, flags.count, |number| questions.draw(number))
         }
         Task::Instances => write_instances(),
     };

@@ -29,6 +29,11 @@ impl<O: Configurable + Default + Clone> Settings<O> {
         self.options.clone()
     }
 
+    /// The options that differ from their defaults.
+    pub(crate) fn changed(&self) -> &[(String, String)] {
+        &self.changed
+    }
+
     /// Every technique on, at once and thorough, and no shortcut past them.
     pub fn forced() -> Self {
         Self::by(|info| match info.domain() {

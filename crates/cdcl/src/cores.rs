@@ -1,17 +1,20 @@
-//! Unsatisfiable cores, and minimal ones by deletion with clause-set refinement and recursive model rotation
-//! (Marques-Silva and Lynce, 2011; Belov and Marques-Silva, 2011).
+//! Unsatisfiable cores, and minimal ones by deletion with clause-set refinement (Marques-Silva and Lynce, 2011)
+//! and model rotation.
 //!
 //! A member is necessary if the set without it has a model. It then stays necessary in every unsatisfiable subset,
-//! so each is tested at most once. Such a model must make the member false, which the test assumes (van Maaren and
-//! Wieringa, 2008). Rotation may pass through members that are known to be necessary (Wieringa, 2012).
+//! so each is tested at most once.
 //!
 //! Invariant: the necessary and the untested members together are unsatisfiable.
 
+use crate::engine::Engine;
+use crate::options::Modes;
+use crate::rotation::{Rotator, Status};
 use crate::{Options, Solver};
-use backjump_core::{Cnf, Limits, Lit, Model, Numbering, Outcome, Statistics, Stop, Timer, Var};
+use backjump_core::{Cnf, Limits, Lit, Model, Numbering, Outcome, Random, Statistics, Stop, Timer, Var};
 use rustc_hash::FxHashSet;
 
-const ROTATION_PASSES: usize = 8;
+/// The walk is not polled, so it gives up after a few milliseconds without a discovery.
+const MOST_PATIENCE: u64 = 1_000_000;
 
 impl Solver {
     /// Shrinks the [failed assumptions](Solver::failed_assumptions) of the last call until none can be left out,
@@ -60,31 +63,27 @@ pub fn unsat_core(
     limits: Limits,
 ) -> Result<Option<Vec<usize>>, Stop> {
     let mut extractor = Extractor::new(cnf, options, limits)?;
-    if extractor.test(&(0..cnf.num_clauses()).collect::<Vec<_>>(), None)?.is_some() {
+    if extractor.test(&(0..cnf.num_clauses()).collect::<Vec<_>>())?.is_some() {
         return Ok(None);
     }
-    let mut untested = extractor.failed().expect("only selectors were assumed");
+    let mut untested = extractor.failed();
     if !minimal {
         return Ok(Some(untested));
     }
     extractor.keep_only(&untested);
-    while let Some(candidate) = untested.pop() {
-        if let Some(model) = extractor.test(&untested, Some(candidate))? {
-            extractor.rotate(candidate, &model);
+    extractor.prefer_stable_mode();
+    while !untested.is_empty() {
+        extractor.sort_by_activity(&mut untested);
+        untested.pop();
+        if let Some(model) = extractor.test(&untested)? {
+            extractor.rotate(&model);
             untested.retain(|&clause| extractor.status[clause] == Status::Untested);
         } else {
-            untested = extractor.failed().unwrap_or(untested);
+            untested = extractor.failed();
             extractor.keep_only(&untested);
         }
     }
     Ok(Some((0..cnf.num_clauses()).filter(|&clause| extractor.status[clause] == Status::Necessary).collect()))
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Status {
-    Untested,
-    Necessary,
-    Dropped,
 }
 
 struct Extractor {
@@ -96,6 +95,9 @@ struct Extractor {
     status: Vec<Status>,
     limits: Limits,
     start: Timer,
+    random: Random,
+    /// The solver's ticks that have paid for walks.
+    paid_until: u64,
 }
 
 impl Extractor {
@@ -103,7 +105,10 @@ impl Extractor {
         let (mut numbering, mut cnf) = (Numbering::new(), Cnf::new());
         for clause in input.clauses() {
             let dense = |lit: &Lit| Var::from_index(numbering.insert(lit.var())).lit(lit.is_positive());
-            cnf.push(&clause.iter().map(dense).collect::<Vec<_>>());
+            let mut lits: Vec<Lit> = clause.iter().map(dense).collect();
+            lits.sort_unstable();
+            lits.dedup();
+            cnf.push(&lits);
         }
         if cnf.num_vars() + cnf.num_clauses() > Var::LIMIT {
             return Err(Stop::ArenaFull);
@@ -111,6 +116,8 @@ impl Extractor {
         let (occurrences, status) =
             (vec![Vec::new(); 2 * cnf.num_vars()], vec![Status::Untested; cnf.num_clauses()]);
         let mut this = Self {
+            random: Random::new(options.seed),
+            paid_until: 0,
             solver: Solver::with_options(options),
             cnf,
             occurrences,
@@ -125,29 +132,40 @@ impl Extractor {
         Ok(this)
     }
 
+    /// Under hundreds of assumptions it needs about half the conflicts of focused mode, and it keeps the activities.
+    fn prefer_stable_mode(&mut self) {
+        if self.solver.options().mode == Modes::Alternate {
+            self.solver.set_options(Options { mode: Modes::Stable, ..self.solver.options().clone() });
+        }
+    }
+
+    /// Puts last the clause that recent conflicts have needed least. It is the likeliest to go, and takes the fewest learned
+    /// clauses with it.
+    fn sort_by_activity(&self, clauses: &mut [usize]) {
+        let Engine { formula, search, .. } = &self.solver.engine;
+        let activity = |&clause: &usize| {
+            formula.vars.find(self.selector(clause)).map_or(0.0, |lit| search.activity(lit.var()))
+        };
+        clauses.sort_by(|a, b| activity(b).total_cmp(&activity(a)));
+    }
+
     fn selector(&self, clause: usize) -> Lit {
         Var::from_index(self.cnf.num_vars() + clause).positive()
     }
 
-    /// A model of these clauses and the necessary ones that makes the clause `without` false, if there is one.
-    fn test(&mut self, clauses: &[usize], without: Option<usize>) -> Result<Option<Model>, Stop> {
+    /// A model of these clauses and the necessary ones, if there is one.
+    fn test(&mut self, clauses: &[usize]) -> Result<Option<Model>, Stop> {
         self.solver.set_limits(self.limits.remaining(&Statistics::default(), self.start.elapsed()));
-        let mut assumptions: Vec<Lit> = clauses.iter().map(|&clause| self.selector(clause)).collect();
-        assumptions.extend(without.into_iter().flat_map(|clause| self.cnf.clause(clause)).map(|&lit| !lit));
-        match self.solver.solve_with(&assumptions, &mut ()) {
+        let selectors: Vec<Lit> = clauses.iter().map(|&clause| self.selector(clause)).collect();
+        match self.solver.solve_with(&selectors, &mut ()) {
             Outcome::Sat(model) => Ok(Some(model)),
             Outcome::Unsat => Ok(None),
             Outcome::Unknown(stop) => Err(stop),
         }
     }
 
-    /// The clauses that the last test needed, unless it also needed the tested one to be false.
-    fn failed(&self) -> Option<Vec<usize>> {
-        self.solver
-            .failed_assumptions()
-            .iter()
-            .map(|lit| lit.var().index().checked_sub(self.cnf.num_vars()))
-            .collect()
+    fn failed(&self) -> Vec<usize> {
+        self.solver.failed_assumptions().iter().map(|lit| lit.var().index() - self.cnf.num_vars()).collect()
     }
 
     fn settle(&mut self, clause: usize, status: Status) {
@@ -165,46 +183,15 @@ impl Extractor {
         }
     }
 
-    /// Takes a model that falsifies `clause` alone. Where one flip makes it falsify one other clause alone, that is
-    /// necessary too, without a call of the solver.
-    fn rotate(&mut self, clause: usize, model: &Model) {
-        self.settle(clause, Status::Necessary);
-        let true_lits = |clause: &[Lit]| clause.iter().filter(|&&lit| model.is_true(lit)).count();
-        let mut support: Vec<usize> = self.cnf.clauses().map(true_lits).collect();
-        // Rotation only saves calls, so it may stop anywhere; this keeps it within a few passes over the formula.
-        let mut steps = ROTATION_PASSES * self.cnf.num_lits();
-        let mut visited = FxHashSet::default();
-        // Each entry is a clause, how many of its literals have been flipped, and the flip that led to it.
-        let mut path: Vec<(usize, usize, Option<Lit>)> = vec![(clause, 0, None)];
-        while let Some((clause, tried, entry)) = path.last_mut().filter(|_| steps > 0) {
-            let Some(&lit) = self.cnf.clause(*clause).get(*tried) else {
-                entry.iter().for_each(|&flip| self.flip(!flip, &mut support));
-                path.pop();
-                continue;
-            };
-            *tried += 1;
-            self.flip(lit, &mut support);
-            let losers = &self.occurrences[(!lit).index()];
-            steps = steps.saturating_sub(losers.len() + self.occurrences[lit.index()].len());
-            let mut broken = losers
-                .iter()
-                .copied()
-                .filter(|&other| support[other] == 0 && self.status[other] != Status::Dropped);
-            match (broken.next(), broken.next()) {
-                (Some(other), None) if visited.insert((other, lit)) => {
-                    if self.status[other] == Status::Untested {
-                        self.settle(other, Status::Necessary);
-                    }
-                    path.push((other, 0, Some(lit)));
-                }
-                _ => self.flip(!lit, &mut support),
-            }
+    /// Takes a model of all clauses but one, which is necessary, and looks for more such clauses around it.
+    fn rotate(&mut self, model: &Model) {
+        let ticks = self.solver.statistics().ticks;
+        let earned = ticks - std::mem::replace(&mut self.paid_until, ticks);
+        let mut rotator = Rotator::new(&self.cnf, &self.occurrences, &mut self.status, model);
+        rotator.rotate();
+        rotator.walk((earned / 2).min(MOST_PATIENCE) as usize, &mut self.random);
+        for clause in rotator.found {
+            self.settle(clause, Status::Necessary);
         }
-    }
-
-    /// Makes a false literal true, and keeps each clause's count of true literals.
-    fn flip(&self, lit: Lit, support: &mut [usize]) {
-        self.occurrences[lit.index()].iter().for_each(|&clause| support[clause] += 1);
-        self.occurrences[(!lit).index()].iter().for_each(|&clause| support[clause] -= 1);
     }
 }

@@ -29,6 +29,7 @@ mod models;
 mod options;
 mod preprocess;
 mod propagator;
+mod rotation;
 mod schedule;
 mod seal;
 mod search;

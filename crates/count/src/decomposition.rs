@@ -7,13 +7,17 @@
 //! Invariant: adjacency lists are sorted, and have no eliminated vertex.
 
 use crate::meter::Meter;
-use backjump_core::{Cnf, Stop};
+use backjump_core::{Cnf, Random, Stop};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 /// A longer clause gets a vertex of its own, and not a clique: the cache needs to know only whether it is satisfied.
 const LONGEST_CLIQUE: usize = 30;
 const STEPS_PER_TICK: u64 = 8;
+const EASY_WIDTH: usize = 8;
+const MOST_ATTEMPTS: usize = 30;
+/// How much the decomposition counts beside occurrences and conflicts, as Korhonen and Järvisalo have it.
+const WEIGHT: f64 = 100.0;
 /// The weight of a decomposition that is narrow enough to be followed blindly.
 const HIGHEST_WEIGHT: f64 = 1e7;
 
@@ -34,35 +38,39 @@ impl Bags {
     fn width(&self) -> usize {
         self.0.iter().map(Vec::len).max().unwrap_or(0)
     }
+
+    /// The assignments to all bags, if about every second variable is implied.
+    fn cost(&self) -> f64 {
+        self.0.iter().map(|bag| growth(bag.len() as f64 / 3.0)).sum()
+    }
 }
 
 /// A score for each variable: the higher, the sooner to branch on it.
 pub fn scores(cnf: &Cnf, ticks: u64, meter: &mut Meter<'_>) -> Result<Vec<f64>, Stop> {
     let (graph, vars) = (graph_of(cnf), cnf.num_vars());
-    let mut bags = eliminate(graph.clone(), Greed::Degree, ticks / 8, meter)?;
-    let other = eliminate(graph.clone(), Greed::Fill, ticks / 4, meter)?;
-    if other.width() <= bags.width() {
-        bags = other;
+    let (end, random) = (meter.work.ticks + ticks / 2, &mut Random::new(0));
+    let mut bags = eliminate(graph.clone(), Greed::Degree, random, ticks / 8, meter)?;
+    // Ties decide much, and each unit of width can double the search.
+    for _ in 0..bags.width().saturating_sub(EASY_WIDTH).min(MOST_ATTEMPTS) {
+        let Some(left) = end.checked_sub(meter.work.ticks) else { break };
+        let other = eliminate(graph.clone(), Greed::Fill, random, left, meter)?;
+        if other.cost() < bags.cost() {
+            bags = other;
+        }
     }
     let depths = depths(&bags, graph.len());
     let deepest = depths.iter().copied().max().unwrap_or(0).max(1) as f64;
     // The wider the decomposition, the more say the conflicts get.
     let narrowness = vars as f64 / bags.width().max(1) as f64;
-    let weight = (tune("W", 100.0) * growth(narrowness) / vars.max(1) as f64)
-        .min(HIGHEST_WEIGHT)
-        .max(tune("MINW", 0.0));
+    let weight = (WEIGHT * growth(narrowness) / vars.max(1) as f64).min(HIGHEST_WEIGHT);
     log::debug!("count: a tree decomposition of width {}, depth {deepest}, weight {weight}", bags.width());
     meter.events.decompositions += u64::from(vars > 0);
     Ok(depths[..vars].iter().map(|&depth| weight * (1.0 - depth as f64 / deepest)).collect())
 }
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
-/// Close to `exp(x)`, by arithmetic that is the same on every platform.
+/// Close to `exp(x)` for small `x`, by arithmetic that is the same on every platform.
 fn growth(x: f64) -> f64 {
-    (0..8).fold(1.0 + x.min(100.0) / 256.0, |power, _| power * power)
+    (0..8).fold(1.0 + x.min(2000.0) / 256.0, |power, _| power * power)
 }
 
 fn graph_of(cnf: &Cnf) -> Graph {
@@ -127,7 +135,13 @@ impl Eliminator {
     }
 }
 
-fn eliminate(graph: Graph, greed: Greed, ticks: u64, meter: &mut Meter<'_>) -> Result<Bags, Stop> {
+fn eliminate(
+    graph: Graph,
+    greed: Greed,
+    random: &mut Random,
+    ticks: u64,
+    meter: &mut Meter<'_>,
+) -> Result<Bags, Stop> {
     let (count, start) = (graph.len(), meter.work.ticks);
     let mut eliminator = Eliminator { graph, greed, is_marked: vec![false; count], steps: 0 };
     // The cost of each vertex that is left. The heap has outdated entries too.
@@ -138,8 +152,8 @@ fn eliminate(graph: Graph, greed: Greed, ticks: u64, meter: &mut Meter<'_>) -> R
         if let Some(vertex) = changed.pop() {
             let cost = eliminator.cost(vertex);
             costs[vertex as usize] = Some(cost);
-            heap.push(Reverse((cost, vertex)));
-        } else if let Some(Reverse((cost, vertex))) = heap.pop() {
+            heap.push(Reverse((cost, random.bits() as u32, vertex)));
+        } else if let Some(Reverse((cost, _, vertex))) = heap.pop() {
             if costs[vertex as usize] == Some(cost) {
                 costs[vertex as usize] = None;
                 changed = eliminator.remove(vertex);

@@ -73,7 +73,6 @@ impl Problem {
         for (name, value) in [("factor", "off"), ("eliminate_bound", "0")] {
             options.set(name, value).expect("the option exists");
         }
-        options.set("eliminate_bound", &(crate::decomposition::tune("EB", 0.0) as u32).to_string()).unwrap();
         let keep = support.map_or_else(|| self.counted(), <[Var]>::to_vec);
         let (simplified, _) =
             backjump_cdcl::preprocess(&self.cnf, &keep, options, &meter.remaining(), meter.observer)?;

@@ -49,12 +49,14 @@ struct Source {
     steps: usize,
 }
 
-/// Counts the different decision levels in a clause.
+/// Counts the different decision levels in a clause. Those of the assumptions count as one, since they stand through every
+/// restart (Audemard, Lagniez and Simon, 2013).
 #[derive(Clone, Default)]
 struct LevelCounter {
     /// The count in which each level was last met.
     stamps: Table<u32, u64>,
     stamp: u64,
+    assumed: u32,
 }
 
 impl LevelCounter {
@@ -69,7 +71,7 @@ impl LevelCounter {
         self.stamp += 1;
         let mut count = 0;
         for &lit in lits {
-            let level = trail.level_of(lit);
+            let level = trail.level_of(lit).max(self.assumed);
             count += u32::from(self.stamps[level] != self.stamp);
             self.stamps[level] = self.stamp;
         }
@@ -96,6 +98,10 @@ impl Analyzer {
         &self.analyzed
     }
 
+    pub fn set_assumptions(&mut self, count: usize) {
+        self.levels.assumed = count as u32;
+    }
+
     /// Analyses a conflict that has two or more literals on the current level.
     pub fn analyze(
         &mut self,
@@ -105,7 +111,7 @@ impl Analyzer {
         options: &Options,
     ) -> Analysis {
         self.reset();
-        self.levels.make_room(formula.trail.level());
+        self.levels.make_room(formula.trail.level().max(self.levels.assumed));
         // The place of the asserted literal.
         self.clause.push(Lit::NONE);
         self.note_use(formula, conflict, uses);
@@ -122,7 +128,10 @@ impl Analyzer {
         self.clause[0] = !latest;
 
         let full_size = self.clause.len();
-        let glue = self.minimizer.minimize(formula, &mut self.clause, options);
+        let mut glue = self.minimizer.minimize(formula, &mut self.clause, options);
+        if self.levels.assumed > 1 {
+            glue = self.levels.count(&formula.trail, &self.clause[1..]);
+        }
         let is_source = source.steps == 0 && self.clause.len() == full_size;
         Analysis { source: source.clause, is_source, glue }
     }

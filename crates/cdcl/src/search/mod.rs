@@ -198,6 +198,11 @@ impl Search {
         self.order.priorities.set(var, priority);
     }
 
+    /// How much a variable has taken part in the recent conflicts of stable mode.
+    pub fn activity(&self, var: Var) -> f64 {
+        self.order.activity(var)
+    }
+
     pub fn has_priorities(&self) -> bool {
         self.order.priorities.is_used()
     }
@@ -247,6 +252,7 @@ impl Search {
 
     /// Searches until there is an answer, or the search's ticks reach `until`.
     pub fn run(&mut self, formula: &mut Formula, until: u64, call: &mut Call<'_, '_>) -> Pause {
+        self.analyzer.set_assumptions(call.assumptions.len());
         let mut agenda = self.agenda(formula, call.options);
         let mut stopwatch = Stopwatch::start(formula);
         let slice = Slice::begin(formula, call.until, call.options);

@@ -113,6 +113,10 @@ impl Order {
         if self.heuristic == Heuristic::Vmtf { self.vmtf.next(trail) } else { self.vsids.next(trail) }
     }
 
+    pub fn activity(&self, var: Var) -> f64 {
+        if var.index() < self.vars { self.vsids.score(var) } else { 0.0 }
+    }
+
     /// Whether `a` would be decided before `b`.
     #[inline]
     pub fn prefers(&self, a: Var, b: Var) -> bool {

@@ -55,8 +55,6 @@ struct Search<'a> {
     conflicts: u64,
     next_reduction: u64,
     reduce_interval: u64,
-    act: f64,
-    occ: f64,
 }
 
 /// Counts a problem without unit clauses, branching first where `scores` are high.
@@ -82,8 +80,6 @@ pub fn count(
         conflicts: 0,
         next_reduction: options.count_reduce_interval,
         reduce_interval: options.count_reduce_interval,
-        act: crate::decomposition::tune("ACT", 1.0),
-        occ: crate::decomposition::tune("OCC", 1.0),
     };
     search.split(&search.splitter.whole(), meter);
     search.run(meter)
@@ -147,8 +143,8 @@ impl Search<'_> {
         let mut best = (false, f64::MIN, 0);
         for var in component.vars.iter().map(|&var| var as usize) {
             let score = self.scores[var]
-                + self.occ * f64::from(self.splitter.occurrences[var])
-                + self.act * self.propagator.activities[var];
+                + f64::from(self.splitter.occurrences[var])
+                + self.propagator.activities[var];
             if (self.is_counted[var], score) > (best.0, best.1) {
                 best = (self.is_counted[var], score, var);
             }
