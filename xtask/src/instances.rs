@@ -23,7 +23,12 @@ impl Instance {
 
     /// The contents of its file.
     pub fn text(&self) -> String {
-        format!("c {}\nc Written by `cargo xtask instances`.\n{}", self.about, dimacs_text(&self.cnf))
+        let mut names = Vec::new();
+        if let Some(links) = self.name.strip_prefix("chain-").and_then(|links| links.parse().ok()) {
+            backjump_dimacs::write_names(&mut names, chain_names(links)).expect("memory can be written");
+        }
+        let (names, clauses) = (String::from_utf8_lossy(&names), dimacs_text(&self.cnf));
+        format!("c {}\nc Written by `cargo xtask instances`.\n{names}{clauses}", self.about)
     }
 }
 

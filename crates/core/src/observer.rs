@@ -2,7 +2,7 @@
 //!
 //! Invariant: only [`Observer::decide`] and [`Observer::should_stop`] change what a solver does.
 
-use crate::{Lit, Statistics};
+use crate::{Lit, Statistics, Var};
 
 /// One step of a search, in the user's variables. Level 0 holds what follows without a decision.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,18 @@ pub enum Step<'a> {
     Restart,
     /// This many learned clauses are deleted.
     Forget(usize),
+    /// Local search begins a try from this assignment.
+    Try(&'a [Lit]),
+    /// Local search takes this false clause, in which it will flip a variable.
+    Take(&'a [Lit]),
+    /// Local search flips a variable, which makes this literal true.
+    Move(Lit),
+    /// The clauses of this variable are to be replaced by their resolvents.
+    Eliminate(Var),
+    /// These clauses are resolved on the variable being eliminated. The result is kept, unless it is a tautology.
+    Resolve(&'a [Lit], &'a [Lit]),
+    /// This clause is dropped, because it contains another.
+    Subsume(&'a [Lit]),
 }
 
 /// The state of a long search, for a progress line.

@@ -46,7 +46,7 @@ pub use compression::decompress;
 pub use encoding::decode;
 pub use error::{Error, ErrorKind, Warning};
 pub use reader::{Header, Item, Mode, Reader};
-pub use writer::{write_clause, write_cnf, write_header, write_item};
+pub use writer::{write_clause, write_cnf, write_header, write_item, write_names};
 
 use backjump_core::Cnf;
 use std::path::Path;

@@ -31,6 +31,16 @@ impl Decimal {
     }
 }
 
+/// Writes comments that name the variables 1, 2, ..., as `backjump explain` reads them. They go before the header.
+/// A line break in a name becomes a space.
+pub fn write_names(mut out: impl Write, names: impl IntoIterator<Item: AsRef<str>>) -> io::Result<()> {
+    writeln!(out, "c names version 1")?;
+    let line = |(name, var): (_, u64)| {
+        writeln!(out, "c var {var} {}", AsRef::<str>::as_ref(&name).replace(['\n', '\r'], " "))
+    };
+    names.into_iter().zip(1..).try_for_each(line)
+}
+
 /// Writes a header and the clauses. It buffers and flushes.
 pub fn write_cnf(out: impl Write, cnf: &Cnf) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);

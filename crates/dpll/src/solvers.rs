@@ -72,9 +72,9 @@ impl Dpll {
 /// The procedure of Davis and Putnam (1960): eliminates one variable after another by exhaustive resolution,
 /// and rebuilds a model backward.
 ///
-/// Each call starts afresh. It makes no decisions, so an observer sees progress but no steps, and only the
-/// limits on time and memory and the interrupt apply. The counters are `eliminated`, `resolvents`, `subsumed`
-/// and `max_clauses`. A clone has no proof.
+/// Each call starts afresh. It makes no decisions, so only the limits on time and memory and the interrupt apply.
+/// An observer sees the steps `Eliminate`, `Resolve` and `Subsume`, or `Conflict` for an empty input clause. The
+/// counters are `eliminated`, `resolvents`, `subsumed` and `max_clauses`. A clone has no proof.
 ///
 /// ```
 /// use backjump_core::{Cnf, Solver};

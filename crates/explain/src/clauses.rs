@@ -5,34 +5,28 @@
 //!
 //! Invariant: a clause keeps its [`ClauseRef`] for the whole run.
 
-use backjump_core::{Cnf, Lit};
+use crate::Names;
+use backjump_core::{Cnf, Lit, Var};
 use std::collections::{HashMap, HashSet};
-use std::fmt;
 
 /// Where a clause comes from. Each kind is numbered from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Label {
+pub(crate) enum Origin {
     Input(usize),
     Learned(usize),
     /// Made by a technique that reports no steps, such as variable elimination.
     Derived(usize),
-}
-
-impl fmt::Display for Label {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Input(number) => write!(f, "c{number}"),
-            Self::Learned(number) => write!(f, "L{number}"),
-            Self::Derived(number) => write!(f, "S{number}"),
-        }
-    }
+    Resolvent(usize),
 }
 
 #[derive(Debug)]
 pub(crate) struct Clause {
-    pub label: Label,
+    pub origin: Origin,
+    pub label: String,
     /// Without repeats.
     pub lits: Vec<Lit>,
+    /// The event after which Davis-Putnam no longer has it.
+    pub dropped_at: Option<usize>,
 }
 
 /// A position in a run's clauses.
@@ -44,6 +38,7 @@ pub(crate) const MOST_LISTED: usize = 200;
 
 pub(crate) struct Catalogue<'a> {
     cnf: &'a Cnf,
+    names: &'a Names,
     clauses: Vec<Clause>,
     refs: HashMap<usize, ClauseRef>,
     /// The positions of the input clauses with each literal that the run mentions.
@@ -52,10 +47,11 @@ pub(crate) struct Catalogue<'a> {
     added_with: HashMap<Lit, Vec<ClauseRef>>,
     learned: usize,
     derived: usize,
+    resolvents: usize,
 }
 
 impl<'a> Catalogue<'a> {
-    pub fn new(cnf: &'a Cnf, mentioned: impl Iterator<Item = Lit>) -> Self {
+    pub fn new(cnf: &'a Cnf, names: &'a Names, mentioned: impl Iterator<Item = Lit>) -> Self {
         let mut inputs_with: HashMap<Lit, Vec<usize>> = mentioned.map(|lit| (lit, Vec::new())).collect();
         for (position, clause) in cnf.clauses().enumerate() {
             for lit in clause {
@@ -63,7 +59,17 @@ impl<'a> Catalogue<'a> {
             }
         }
         let (clauses, refs, added_with) = Default::default();
-        let mut catalogue = Self { cnf, clauses, refs, inputs_with, added_with, learned: 0, derived: 0 };
+        let mut catalogue = Self {
+            cnf,
+            names,
+            clauses,
+            refs,
+            inputs_with,
+            added_with,
+            learned: 0,
+            derived: 0,
+            resolvents: 0,
+        };
         if cnf.num_clauses() <= MOST_LISTED {
             for position in 0..cnf.num_clauses() {
                 catalogue.input(position);
@@ -78,7 +84,16 @@ impl<'a> Catalogue<'a> {
 
     pub fn learn(&mut self, lits: &[Lit]) -> ClauseRef {
         self.learned += 1;
-        self.add(Label::Learned(self.learned), lits)
+        self.add(Origin::Learned(self.learned), lits)
+    }
+
+    pub fn add_resolvent(&mut self, lits: &[Lit]) -> ClauseRef {
+        self.resolvents += 1;
+        self.add(Origin::Resolvent(self.resolvents), lits)
+    }
+
+    pub fn drop_at(&mut self, clause: ClauseRef, event: usize) {
+        self.clauses[clause.0].dropped_at.get_or_insert(event);
     }
 
     /// The shortest known clause that the solver may have meant by `lits`, or else a new, derived one.
@@ -106,7 +121,7 @@ impl<'a> Catalogue<'a> {
             (_, Some((_, clause))) => clause,
             _ => {
                 self.derived += 1;
-                self.add(Label::Derived(self.derived), lits)
+                self.add(Origin::Derived(self.derived), lits)
             }
         }
     }
@@ -115,20 +130,44 @@ impl<'a> Catalogue<'a> {
         self.clauses
     }
 
-    fn input(&mut self, position: usize) -> ClauseRef {
-        *self.refs.entry(position).or_insert_with(|| {
-            let lits = distinct(self.cnf.clause(position).iter().copied());
-            self.clauses.push(Clause { label: Label::Input(position + 1), lits });
-            ClauseRef(self.clauses.len() - 1)
-        })
-    }
-
-    fn add(&mut self, label: Label, lits: &[Lit]) -> ClauseRef {
-        let clause = ClauseRef(self.clauses.len());
-        lits.iter().for_each(|&lit| self.added_with.entry(lit).or_default().push(clause));
-        self.clauses.push(Clause { label, lits: distinct(lits.iter().copied()) });
+    /// The input clause at this position.
+    pub fn input(&mut self, position: usize) -> ClauseRef {
+        if let Some(&known) = self.refs.get(&position) {
+            return known;
+        }
+        let clause = self.push(Origin::Input(position + 1), self.cnf.clause(position));
+        self.refs.insert(position, clause);
         clause
     }
+
+    fn add(&mut self, origin: Origin, lits: &[Lit]) -> ClauseRef {
+        let clause = self.push(origin, lits);
+        lits.iter().for_each(|&lit| self.added_with.entry(lit).or_default().push(clause));
+        clause
+    }
+
+    fn push(&mut self, origin: Origin, lits: &[Lit]) -> ClauseRef {
+        let (label, lits) = (self.names.label(origin), distinct(lits.iter().copied()));
+        self.clauses.push(Clause { origin, label, lits, dropped_at: None });
+        ClauseRef(self.clauses.len() - 1)
+    }
+}
+
+/// The literals of both clauses, in their order, without those of `pivot`.
+pub(crate) fn resolve(first: &[Lit], second: &[Lit], pivot: Var) -> Vec<Lit> {
+    distinct(first.iter().chain(second).copied().filter(|lit| lit.var() != pivot))
+}
+
+/// A clause as a set, whatever the order of its literals.
+pub(crate) fn sorted(lits: &[Lit]) -> Vec<Lit> {
+    let mut lits = lits.to_vec();
+    lits.sort_unstable();
+    lits.dedup();
+    lits
+}
+
+pub(crate) fn is_tautology(lits: &[Lit]) -> bool {
+    sorted(lits).windows(2).any(|pair| pair[0] == !pair[1])
 }
 
 /// The literals in their order, each once.

@@ -3,20 +3,24 @@
 //! Invariant: every model that is shown satisfies the formula.
 
 use crate::names::{printable, split_list};
-use crate::record::Recorder;
+use crate::record::{Recorder, Settings};
 use crate::run::Run;
-use crate::{Names, dot, html, replay, text};
-use backjump_core::{Cnf, Lit, Outcome, Solver};
+use crate::{Names, dot, elimination, html, refutation, replay, text, walk};
+use backjump_core::{Cnf, Outcome, Solver};
 use std::io::{self, Write};
 
 /// What kind of solver a run comes from, which decides how it is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Procedure {
-    /// DPLL or plain backtracking: a search tree.
+    /// DPLL or plain backtracking: a search tree, and the resolution proof that it amounts to.
     Dpll,
     /// CDCL: the rules with the trail, and an implication graph per conflict.
     Cdcl,
+    /// Davis-Putnam: each eliminated variable with its resolvents.
+    DavisPutnam,
+    /// GSAT, WalkSAT or probSAT: each flip with the candidates for it.
+    LocalSearch,
 }
 
 /// Why names, decisions or a run were refused.
@@ -41,18 +45,28 @@ pub struct Explanation<'a> {
     pub(crate) cnf: &'a Cnf,
     pub(crate) names: Names,
     pub(crate) runs: Vec<Run>,
-    decisions: Vec<Lit>,
-    max_steps: usize,
+    pub(crate) brief: bool,
+    pub(crate) advice_when_cut: Option<String>,
+    settings: Settings,
 }
 
 impl<'a> Explanation<'a> {
     /// The number of steps after which a run is cut, unless [`Explanation::set_max_steps`] says otherwise.
-    pub const DEFAULT_MAX_STEPS: usize = 1000;
+    pub const DEFAULT_MAX_STEPS: usize = 2000;
 
     /// An explanation of `cnf` with no run yet. The title is any text, such as a file's name.
     pub fn new(title: &str, cnf: &'a Cnf, names: Names) -> Self {
-        let (title, max_steps) = (printable(title), Self::DEFAULT_MAX_STEPS);
-        Self { title, cnf, names, runs: Vec::new(), decisions: Vec::new(), max_steps }
+        let max_steps = Self::DEFAULT_MAX_STEPS;
+        let settings = Settings { decisions: Vec::new(), max_steps, steps_after_cut: 0, keep_level_0: false };
+        Self {
+            title: printable(title),
+            cnf,
+            names,
+            runs: Vec::new(),
+            brief: false,
+            advice_when_cut: None,
+            settings,
+        }
     }
 
     /// Fixes the first decisions of later runs, given as names or DIMACS numbers: `A,-B` or `1,-2`.
@@ -64,30 +78,64 @@ impl<'a> Explanation<'a> {
             let lit = self.names.find(item).filter(|lit| lit.var().index() < self.cnf.num_vars());
             lit.ok_or_else(|| Error::UnknownAtom(printable(item)))
         };
-        self.decisions = split_list(list).map(find).collect::<Result<_, _>>()?;
+        self.settings.decisions = split_list(list).map(find).collect::<Result<_, _>>()?;
         Ok(())
     }
 
     /// Cuts later runs after this many steps.
     pub fn set_max_steps(&mut self, max_steps: usize) {
-        self.max_steps = max_steps;
+        self.settings.max_steps = max_steps;
+    }
+
+    /// Lets later runs go on for this many steps after they are cut, unrecorded, to reach their answer. The
+    /// default is 0.
+    pub fn set_steps_after_cut(&mut self, steps: u64) {
+        self.settings.steps_after_cut = steps;
+    }
+
+    /// A sentence for the reader of a run that is cut, such as how to see more.
+    pub fn set_advice_when_cut(&mut self, advice: &str) {
+        self.advice_when_cut = Some(printable(advice));
+    }
+
+    /// Whether the learned clauses of later runs keep their literals of level 0, as in most lectures. Solvers
+    /// drop them, since they are false for good. The search is the same either way.
+    pub fn set_keep_level_0(&mut self, keep: bool) {
+        self.settings.keep_level_0 = keep;
+    }
+
+    /// Whether the text leaves out clause sets, candidate flips and DPLL's resolution proof.
+    pub fn set_brief(&mut self, brief: bool) {
+        self.brief = brief;
     }
 
     /// Gives the formula to `solver`, which should be new, and records its run under the heading `name`.
-    /// A run that is cut stops the solver, so its outcome is usually unknown.
+    /// The outcome of a run that is cut is unknown, unless [`Explanation::set_steps_after_cut`] lets it finish.
     pub fn record(
         &mut self,
         name: &str,
         procedure: Procedure,
         solver: &mut dyn Solver,
     ) -> Result<Outcome, Error> {
-        let mut recorder = Recorder::new(self.decisions.clone(), self.max_steps);
+        let mut recorder = Recorder::new(&self.settings);
         solver.add_cnf(self.cnf);
         let outcome = solver.solve_observed(&mut recorder);
         if let Some(position) = outcome.model().and_then(|model| model.first_falsified(self.cnf)) {
             return Err(Error::WrongModel(position + 1));
         }
-        self.runs.push(replay::replay(printable(name), procedure, self.cnf, recorder, outcome.clone()));
+        let mut run = Run::new(printable(name), procedure, &recorder, outcome.clone());
+        let (cnf, names, reports) = (self.cnf, &self.names, recorder.reports);
+        match procedure {
+            Procedure::Dpll | Procedure::Cdcl => {
+                replay::replay(&mut run, cnf, names, reports, &self.settings)
+            }
+            Procedure::DavisPutnam => elimination::replay(&mut run, cnf, names, reports),
+            Procedure::LocalSearch => walk::replay(&mut run, cnf, names, reports),
+        }
+        if procedure == Procedure::Dpll && outcome.is_unsat() && !run.cut {
+            run.refutation = refutation::of_tree(&run);
+        }
+        self.runs.push(run);
         Ok(outcome)
     }
 
@@ -102,7 +150,7 @@ impl<'a> Explanation<'a> {
     }
 
     /// Writes one Graphviz graph with the search tree of each DPLL run and the implication graph of each
-    /// CDCL conflict. A CDCL run without a conflict is drawn as a tree.
+    /// CDCL conflict. Any other run is drawn as a tree.
     pub fn write_dot(&self, mut out: impl Write) -> io::Result<()> {
         dot::write(self, &mut out)
     }

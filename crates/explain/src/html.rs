@@ -4,11 +4,11 @@
 //! only into text nodes. The page's content security policy forbids loading anything.
 
 use crate::assignment::{AssignmentRef, Cause};
-use crate::clauses::{Label, MOST_LISTED};
+use crate::clauses::{MOST_LISTED, Origin};
 use crate::graph::Graph;
 use crate::names::LONGEST_CLAUSE;
 use crate::narrate::Narrator;
-use crate::run::{Action, Event};
+use crate::run::{Action, Elimination, Event, Walk};
 use crate::tree::{is_drawn, search_tree};
 use crate::{Explanation, Procedure};
 use backjump_core::Lit;
@@ -18,10 +18,12 @@ use std::io::{self, Write};
 
 const PAGE: &str = include_str!("page/page.html");
 const STYLE: &str = include_str!("page/page.css");
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 7] = [
     include_str!("page/common.js"),
     include_str!("page/tree.js"),
+    include_str!("page/dots.js"),
     include_str!("page/graph.js"),
+    include_str!("page/views.js"),
     include_str!("page/pane.js"),
     include_str!("page/controls.js"),
 ];
@@ -56,8 +58,15 @@ fn run(narrator: Narrator) -> Value {
         clause_used(narrator, event).into_iter().for_each(|clause| first_use[clause] = position + 1);
     }
     let clauses = run.clauses.iter().zip(first_use).map(|(clause, first_use)| {
-        let since = if matches!(clause.label, Label::Input(_)) { 0 } else { first_use };
-        json!({ "label": clause.label.to_string(), "lits": numbers(&clause.lits), "since": since })
+        let (since, number) =
+            if let Origin::Input(number) = clause.origin { (0, number) } else { (first_use, 0) };
+        json!({
+            "label": clause.label,
+            "lits": numbers(&clause.lits),
+            "number": number,
+            "since": since,
+            "until": clause.dropped_at.map(|event| event + 1),
+        })
     });
     let assignments = run.assignments.iter().map(|assignment| {
         json!({
@@ -74,6 +83,7 @@ fn run(narrator: Narrator) -> Value {
             "detail": narrator.detail(event),
             "why": narrator.why(event),
             "line": is_drawn(&event.action).then(|| narrator.line(event)),
+            "candidates": narrator.candidates(event),
             "top": event.top.map(|top| top.0),
             "clause": clause_used(narrator, event),
             "pivot": if let Action::Explain { pivot, .. } = event.action { Some(pivot.to_dimacs()) } else { None },
@@ -82,9 +92,21 @@ fn run(narrator: Narrator) -> Value {
     let tree = search_tree(run)
         .into_iter()
         .map(|node| json!({ "parent": node.parent, "start": node.events.start, "end": node.events.end }));
+    let proof = run.refutation.iter().enumerate().map(|(position, line)| {
+        let [label, clause, source] = narrator.resolution(position);
+        json!({ "label": label, "clause": clause, "source": source, "since": line.event + 1, "again": line.repeats.is_some() })
+    });
+    let procedure = match run.procedure {
+        Procedure::Dpll => "dpll",
+        Procedure::Cdcl => "cdcl",
+        Procedure::DavisPutnam => "dp",
+        Procedure::LocalSearch => "walk",
+    };
     json!({
         "solver": run.solver,
-        "learns": run.procedure == Procedure::Cdcl,
+        "procedure": procedure,
+        "proof": proof.collect::<Value>(),
+        "proofSize": narrator.proof_size(),
         "totals": narrator.totals(),
         "verdict": narrator.verdict(),
         "cut": run.cut,
@@ -142,7 +164,10 @@ fn clause_used(narrator: Narrator, event: &Event) -> Option<usize> {
         },
         Action::Conflict(clause) | Action::Learn { clause, .. } => Some(clause),
         Action::Explain { reason: clause, .. } | Action::Back { asserts: clause, .. } => clause,
-        Action::Restart | Action::Forget(_) => None,
+        Action::Walk(Walk::Flip { taken: clause, .. })
+        | Action::Elimination(Elimination::Resolve { resolvent: clause, .. }) => clause,
+        Action::Elimination(Elimination::Subsume(clause)) => Some(clause),
+        _ => None,
     };
     clause.map(|clause| clause.0)
 }

@@ -1,4 +1,4 @@
-//! Step-by-step replays of DPLL and CDCL, as text, as DOT and as a self-contained HTML page.
+//! Step-by-step replays of DPLL, CDCL, Davis-Putnam and local search, as text, DOT and a self-contained HTML page.
 //!
 //! An [`Explanation`] holds one formula and any number of runs on it. It watches a real solver through
 //! [`Observer`](backjump_core::Observer) and searches nothing itself, so it works with any
@@ -30,16 +30,21 @@
 mod assignment;
 mod clauses;
 mod dot;
+mod elimination;
 mod explanation;
 mod graph;
 mod html;
 mod names;
 mod narrate;
 mod record;
+mod refutation;
+mod remainder;
 mod replay;
 mod run;
 mod text;
+mod trail;
 mod tree;
+mod walk;
 
 pub use explanation::{Error, Explanation, Procedure};
 pub use names::Names;

@@ -1,21 +1,25 @@
-//! The user's names for variables.
+//! The user's names for variables and clauses.
 //!
-//! Invariant: no two variables are shown alike, and no name holds a character that steers a terminal.
+//! Invariant: no two variables and no two clauses are shown alike, and no name holds a character that steers a terminal.
 
 use crate::Error;
+use crate::clauses::Origin;
 use backjump_core::{Lit, Var};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// A clause is abridged after this many literals.
 pub(crate) const LONGEST_CLAUSE: usize = 30;
 
-/// Names for variables. Variable 7 is shown as `x7` unless it has one.
+/// Names for variables and clauses. Without one, variable 7 is shown as `x7` and the seventh clause as `c7`.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     names: BTreeMap<Var, String>,
     /// By name without its spaces, since `mode(E1) = ok` and `mode(E1)=ok` are one atom.
     vars: HashMap<String, Var>,
     meanings: BTreeMap<Var, String>,
+    /// By the clause's position.
+    labels: HashMap<usize, String>,
+    labels_taken: HashSet<String>,
 }
 
 impl Names {
@@ -64,6 +68,35 @@ impl Names {
     /// It is listed with the clauses and left out of the model.
     pub fn define(&mut self, var: Var, meaning: &str) {
         self.meanings.insert(var, printable(meaning));
+    }
+
+    /// Names the clause at this position, counted from 0. Returns `false` and changes nothing if the label is
+    /// blank or taken, or the clause has one already.
+    pub fn insert_label(&mut self, position: usize, label: &str) -> bool {
+        let label = printable(label.trim());
+        let free = !label.is_empty()
+            && !self.labels.contains_key(&position)
+            && self.labels_taken.insert(label.clone());
+        if free {
+            self.labels.insert(position, label);
+        }
+        free
+    }
+
+    pub(crate) fn label(&self, origin: Origin) -> String {
+        let mut label = match origin {
+            Origin::Input(number) => match self.labels.get(&(number - 1)) {
+                Some(given) => return given.clone(),
+                None => format!("c{number}"),
+            },
+            Origin::Learned(number) => format!("L{number}"),
+            Origin::Derived(number) => format!("S{number}"),
+            Origin::Resolvent(number) => format!("R{number}"),
+        };
+        while self.labels_taken.contains(&label) {
+            label.push('\'');
+        }
+        label
     }
 
     pub(crate) fn meanings(&self) -> &BTreeMap<Var, String> {
@@ -178,6 +211,18 @@ mod tests {
         let shown = [0, 1, 2].map(|index| names.var(Var::from_index(index)));
         assert_eq!(shown, ["x2", "x2'", "x3"]);
         assert_eq!(shown.map(|name| names.find(&name).unwrap().to_dimacs()), [1, 2, 3]);
+    }
+
+    #[test]
+    fn no_two_clauses_look_alike() {
+        let mut names = Names::new();
+        let given = [(0, "c2"), (2, "c2"), (0, "F"), (3, "L1")];
+        assert_eq!(
+            given.map(|(position, label)| names.insert_label(position, label)),
+            [true, false, false, true]
+        );
+        let origins = [Origin::Input(1), Origin::Input(2), Origin::Input(3), Origin::Learned(1)];
+        assert_eq!(origins.map(|origin| names.label(origin)), ["c2", "c2'", "c3", "L1'"]);
     }
 
     #[test]

@@ -6,131 +6,53 @@
 //! In CDCL an implied literal has the highest level of its antecedents. After chronological backtracking
 //! (Nadel and Ryvchin, 2018) that can be below the current level, and then the literal survives a Back.
 //!
-//! Invariant: the trail has each variable at most once, and makes false whatever the latest step says is false.
+//! A CDCL solver stops at a conflict of level 0. The replay goes on as the lectures do: it resolves that clause
+//! with the reasons of its literals, latest first, until it is empty.
+//!
+//! Invariant: the trail makes false whatever the latest step says is false.
 
-use crate::Procedure;
-use crate::assignment::{Assignment, AssignmentRef, Cause};
-use crate::clauses::{Catalogue, ClauseRef, distinct};
+use crate::assignment::Cause;
+use crate::clauses::{Catalogue, ClauseRef, distinct, resolve};
 use crate::graph::{Cut, Graph};
-use crate::record::{Recorder, Report};
+use crate::record::{Report, Settings};
 use crate::run::{Action, Dropped, Event, Run};
-use backjump_core::{Cnf, Lit, Outcome, Var};
-use std::collections::{HashMap, HashSet};
+use crate::trail::Trail;
+use crate::{Names, Procedure};
+use backjump_core::{Cnf, Lit};
+use std::collections::HashSet;
 
-pub(crate) fn replay(
-    solver: String,
-    procedure: Procedure,
-    cnf: &Cnf,
-    recorder: Recorder,
-    outcome: Outcome,
-) -> Run {
-    let mentioned = recorder.reports.iter().flat_map(|report| match report {
+/// Fills in `run` from the reports of DPLL or CDCL.
+pub(crate) fn replay(run: &mut Run, cnf: &Cnf, names: &Names, reports: Vec<Report>, settings: &Settings) {
+    let mentioned = reports.iter().flat_map(|report| match report {
         Report::Propagate(_, clause) | Report::Conflict(clause) => clause.as_slice(),
         _ => &[],
     });
     let mut replay = Replay {
-        procedure,
-        catalogue: Catalogue::new(cnf, mentioned.copied()),
+        procedure: run.procedure,
+        keep_level_0: settings.keep_level_0,
+        catalogue: Catalogue::new(cnf, names, mentioned.copied()),
         trail: Trail::default(),
         events: Vec::new(),
         graphs: Vec::new(),
         conflict: Vec::new(),
     };
-    for report in recorder.reports {
-        // A solver reports a literal again after it has survived a Back.
-        if matches!(report, Report::Propagate(lit, _) if replay.trail.is_reported(lit)) {
-            continue;
-        }
-        let action = replay.apply(report);
-        replay.events.push(Event {
-            action,
-            level: replay.trail.level,
-            top: replay.trail.stack.last().copied(),
-        });
-    }
-    Run {
-        solver,
-        procedure,
-        clauses: replay.catalogue.finish(),
-        assignments: replay.trail.all,
-        events: replay.events,
-        graphs: replay.graphs,
-        outcome,
-        cut: recorder.cut,
-        skipped: recorder.skipped,
-        unused: recorder.waiting.collect(),
-    }
-}
-
-#[derive(Default)]
-struct Trail {
-    /// Every assignment of the run, undone or not.
-    all: Vec<Assignment>,
-    stack: Vec<AssignmentRef>,
-    current: HashMap<Var, AssignmentRef>,
-    level: usize,
-}
-
-impl Trail {
-    /// The assignment that makes `lit` true.
-    fn find(&self, lit: Lit) -> Option<AssignmentRef> {
-        self.current.get(&lit.var()).copied().filter(|found| self.all[found.0].lit == lit)
-    }
-
-    fn is_reported(&self, lit: Lit) -> bool {
-        self.find(lit).is_some_and(|found| self.all[found.0].cause != Cause::Unreported)
-    }
-
-    fn level_of(&self, lit: Lit) -> Option<usize> {
-        self.find(lit).map(|found| self.all[found.0].level)
-    }
-
-    fn assign(
-        &mut self,
-        lit: Lit,
-        level: usize,
-        cause: Cause,
-        antecedents: Vec<AssignmentRef>,
-    ) -> AssignmentRef {
-        if self.current.contains_key(&lit.var()) {
-            self.remove(|assignment| assignment.lit.var() == lit.var());
-        }
-        let new = AssignmentRef(self.all.len());
-        let (previous, late) = (self.stack.last().copied(), level < self.level);
-        self.all.push(Assignment { lit, level, cause, antecedents, previous, late });
-        self.stack.push(new);
-        self.current.insert(lit.var(), new);
-        new
-    }
-
-    /// Takes assignments off the trail. Later ones that stay are made anew, so that earlier trails stay intact.
-    fn remove(&mut self, doomed: impl Fn(&Assignment) -> bool) {
-        let Some(first) = self.stack.iter().position(|entry| doomed(&self.all[entry.0])) else { return };
-        let undone: Vec<Assignment> =
-            self.stack.drain(first..).map(|entry| self.all[entry.0].clone()).collect();
-        for assignment in &undone {
-            self.current.remove(&assignment.lit.var());
-        }
-        for kept in undone.into_iter().filter(|assignment| !doomed(assignment)) {
-            let antecedents =
-                kept.antecedents.iter().filter_map(|old| self.find(self.all[old.0].lit)).collect();
-            self.assign(kept.lit, kept.level, kept.cause, antecedents);
-        }
-    }
-
-    /// The assignments that make these literals false, added if they were not reported.
-    fn falsifiers(&mut self, lits: &[Lit]) -> Vec<AssignmentRef> {
-        for &lit in lits {
-            if self.find(!lit).is_none() {
-                self.assign(!lit, 0, Cause::Unreported, Vec::new());
+    reports.into_iter().for_each(|report| replay.apply(report));
+    if run.outcome.is_unsat() && !run.cut {
+        while let Some(report) = replay.next_towards_the_empty_clause() {
+            if replay.events.len() == settings.max_steps {
+                run.cut = true;
+                break;
             }
+            replay.apply(report);
         }
-        lits.iter().filter_map(|&lit| self.find(!lit)).collect()
     }
+    (run.clauses, run.assignments) = (replay.catalogue.finish(), replay.trail.all);
+    (run.events, run.graphs) = (replay.events, replay.graphs);
 }
 
 struct Replay<'a> {
     procedure: Procedure,
+    keep_level_0: bool,
     catalogue: Catalogue<'a>,
     trail: Trail,
     events: Vec<Event>,
@@ -140,11 +62,13 @@ struct Replay<'a> {
 }
 
 impl Replay<'_> {
-    fn apply(&mut self, report: Report) -> Action {
-        match report {
+    fn apply(&mut self, report: Report) {
+        let action = match report {
             Report::Decide { lit, given } => self.choose(lit, Cause::Decision { given }),
             Report::Flip(lit) => self.choose(lit, Cause::Flip),
             Report::Pure(lit) => self.choose(lit, Cause::Pure),
+            // A solver reports a literal again after it has survived a Back.
+            Report::Propagate(lit, _) if self.trail.is_reported(lit) => return,
             Report::Propagate(lit, clause) => self.propagate(lit, &clause),
             Report::Conflict(clause) => self.conflict(&clause),
             Report::Explain(pivot, resolvent) => self.explain(pivot, resolvent),
@@ -152,7 +76,28 @@ impl Replay<'_> {
             Report::Back(level) => self.back(level),
             Report::Restart => Action::Restart,
             Report::Forget(count) => Action::Forget(count),
+            _ => return,
+        };
+        self.events.push(Event { action, level: self.trail.level, top: self.trail.stack.last().copied() });
+    }
+
+    /// The step that follows a conflict of level 0, unless a literal of it has no known reason.
+    fn next_towards_the_empty_clause(&self) -> Option<Report> {
+        let is_open = matches!(self.events.last()?.action, Action::Conflict(_) | Action::Explain { .. });
+        if !is_open || self.graphs.last()?.level > 0 {
+            return None;
         }
+        if self.conflict.is_empty() {
+            return Some(Report::Learn(Vec::new()));
+        }
+        let falsifiers: Option<Vec<_>> = self.conflict.iter().map(|&lit| self.trail.find(!lit)).collect();
+        let latest = falsifiers?.into_iter().max()?;
+        let pivot = &self.trail.all[latest.0];
+        let Cause::Reason(reason) = pivot.cause else { return None };
+        // Each step must move down the trail, also after reports that break the rules.
+        let resolvent = resolve(&self.conflict, self.catalogue.lits(reason), pivot.lit.var());
+        let is_earlier = |&lit: &Lit| self.trail.find(!lit).is_some_and(|found| found < latest);
+        resolvent.iter().all(is_earlier).then_some(Report::Explain(pivot.lit, resolvent))
     }
 
     fn choose(&mut self, lit: Lit, cause: Cause) -> Action {
@@ -170,10 +115,10 @@ impl Replay<'_> {
             self.catalogue.lits(reason).iter().copied().filter(|&other| other != lit).collect();
         let antecedents = self.trail.falsifiers(&others);
         let level = match self.procedure {
-            Procedure::Dpll => self.trail.level,
             Procedure::Cdcl => {
                 antecedents.iter().map(|found| self.trail.all[found.0].level).max().unwrap_or(0)
             }
+            _ => self.trail.level,
         };
         Action::Assign(self.trail.assign(lit, level, Cause::Reason(reason), antecedents))
     }
@@ -193,14 +138,15 @@ impl Replay<'_> {
             Some(Cause::Reason(reason)) => Some(reason),
             _ => None,
         };
-        let both = self.conflict.iter().chain(reason.map_or(&[][..], |reason| self.catalogue.lits(reason)));
-        self.conflict = distinct(both.copied().filter(|lit| lit.var() != pivot.var()));
+        let reason_lits = reason.map_or(&[][..], |reason| self.catalogue.lits(reason));
+        self.conflict = resolve(&self.conflict, reason_lits, pivot.var());
         let dropped = self.shorten_conflict(&resolvent);
-        Action::Explain { pivot, reason, resolvent, dropped }
+        Action::Explain { pivot, reason, resolvent: self.conflict.clone(), dropped }
     }
 
     fn learn(&mut self, lits: &[Lit]) -> Action {
-        let (clause, dropped) = (self.catalogue.learn(lits), self.shorten_conflict(lits));
+        let dropped = self.shorten_conflict(lits);
+        let clause = self.catalogue.learn(&self.conflict);
         let uip = lits.first().and_then(|&asserted| self.trail.find(!asserted));
         if let (Some(uip), Some(graph)) = (uip, self.graphs.last_mut().filter(|graph| graph.cut.is_none())) {
             let backjump_level =
@@ -211,16 +157,22 @@ impl Replay<'_> {
             *graph = Graph::new(graph.event, graph.clause, falsifiers.collect(), &self.trail.all);
             graph.cut = Some(Cut { event: self.events.len(), uip, learned: clause, backjump_level });
         }
-        Action::Learn { clause, dropped }
+        Action::Learn { clause, asserts: lits.first().copied(), dropped }
     }
 
-    /// Makes `reported` the conflict clause, and tells which literals that removes.
+    /// Makes `reported` the conflict clause, with the literals of level 0 if those are kept, and tells which
+    /// literals that removes.
     fn shorten_conflict(&mut self, reported: &[Lit]) -> Dropped {
-        let kept: HashSet<&Lit> = reported.iter().collect();
-        let gone = std::mem::replace(&mut self.conflict, reported.into())
-            .into_iter()
-            .filter(|lit| !kept.contains(lit));
-        let (at_root, minimized) = gone.partition(|&lit| self.trail.level_of(!lit) == Some(0));
+        let is_at_root = |lit: &Lit| self.trail.level_of(!*lit) == Some(0);
+        let in_report: HashSet<&Lit> = reported.iter().collect();
+        let stays = |lit: &Lit| in_report.contains(lit) || self.keep_level_0 && is_at_root(lit);
+        let (kept, gone): (Vec<Lit>, Vec<Lit>) = self.conflict.iter().copied().partition(stays);
+        let (at_root, minimized) = gone.into_iter().partition(is_at_root);
+        self.conflict = if self.keep_level_0 {
+            distinct(kept.into_iter().chain(reported.to_vec()))
+        } else {
+            reported.into()
+        };
         Dropped { at_root, minimized }
     }
 

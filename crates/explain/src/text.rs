@@ -1,9 +1,10 @@
-//! A run as plain text: DPLL as an indented search tree, CDCL as a table of rules beside the trail.
+//! A run as plain text: DPLL as an indented search tree, CDCL as a table of rules beside the trail, and the
+//! other procedures as a list.
 //!
 //! Invariant: every step has one numbered line, and neither depth nor a long trail makes a line grow without bound.
 
 use crate::assignment::{AssignmentRef, Cause};
-use crate::clauses::MOST_LISTED;
+use crate::clauses::{MOST_LISTED, Origin};
 use crate::graph::Graph;
 use crate::narrate::Narrator;
 use crate::run::{Action, Event};
@@ -17,20 +18,27 @@ const DEEPEST: usize = 24;
 const WIDEST_DETAIL: usize = 44;
 /// A trail is abridged, from its start, to about this many characters.
 const WIDEST_TRAIL: usize = 56;
+/// A clause set goes on in a new line after about this many characters.
+const WIDEST_SET: usize = 80;
 
 pub(crate) fn write(explanation: &Explanation, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}\n{}", explanation.title, explanation.size())?;
     if explanation.cnf.num_clauses() <= MOST_LISTED {
         for (position, clause) in explanation.cnf.clauses().enumerate() {
-            writeln!(out, "  {:<4} {}", format!("c{}", position + 1), explanation.names.clause(clause))?;
+            let label = explanation.names.label(Origin::Input(position + 1));
+            writeln!(out, "  {label:<4} {}", explanation.names.clause(clause))?;
         }
     }
     explanation.definitions().iter().try_for_each(|line| writeln!(out, "  {line}"))?;
     for narrator in explanation.narrators() {
         writeln!(out, "\n== {} ==", narrator.run.solver)?;
         match narrator.run.procedure {
-            Procedure::Dpll => tree(narrator, out)?,
+            Procedure::Dpll => tree(narrator, explanation.brief, out)?,
             Procedure::Cdcl => table(narrator, out)?,
+            Procedure::DavisPutnam | Procedure::LocalSearch => list(narrator, explanation.brief, out)?,
+        }
+        if !explanation.brief {
+            refutation(narrator, out)?;
         }
         writeln!(out)?;
         summary(narrator, out)?;
@@ -44,7 +52,7 @@ pub(crate) fn summary(narrator: Narrator, out: &mut dyn Write) -> io::Result<()>
     writeln!(out, "{}", narrator.verdict())
 }
 
-fn tree(narrator: Narrator, out: &mut dyn Write) -> io::Result<()> {
+fn tree(narrator: Narrator, brief: bool, out: &mut dyn Write) -> io::Result<()> {
     let nodes = search_tree(narrator.run);
     let mut last_child = vec![0; nodes.len()];
     for (index, node) in nodes.iter().enumerate() {
@@ -63,19 +71,63 @@ fn tree(narrator: Narrator, out: &mut dyn Write) -> io::Result<()> {
                 Some(((depth, margin), false)) => (depth + 1, format!("{margin}├─ "), format!("{margin}│  ")),
             };
         for position in node.events.clone() {
-            let event = &narrator.run.events[position];
-            let margin = if position == node.events.start { &first } else { &rest };
-            writeln!(
-                out,
-                "{:>4}  {margin}{:<9}  {}",
-                position + 1,
-                narrator.rule(event),
-                narrator.detail(event)
-            )?;
+            step(narrator, position, if position == node.events.start { &first } else { &rest }, out)?;
+            if !brief {
+                clause_set(narrator, position, &rest, out)?;
+            }
         }
         margins.push((depth, rest));
     }
     Ok(())
+}
+
+fn list(narrator: Narrator, brief: bool, out: &mut dyn Write) -> io::Result<()> {
+    for (position, event) in narrator.run.events.iter().enumerate() {
+        step(narrator, position, "", out)?;
+        if !brief {
+            narrator.candidates(event).iter().try_for_each(|line| below_a_step("", line, out))?;
+            clause_set(narrator, position, "", out)?;
+        }
+    }
+    Ok(())
+}
+
+fn step(narrator: Narrator, position: usize, margin: &str, out: &mut dyn Write) -> io::Result<()> {
+    let event = &narrator.run.events[position];
+    let line =
+        format!("{:>4}  {margin}{:<9}  {}", position + 1, narrator.rule(event), narrator.detail(event));
+    writeln!(out, "{}", line.trim_end())
+}
+
+fn below_a_step(margin: &str, text: &str, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "      {margin}{:13}{text}", "")
+}
+
+fn clause_set(narrator: Narrator, position: usize, margin: &str, out: &mut dyn Write) -> io::Result<()> {
+    let Some(clauses) = narrator.clause_set(position) else { return Ok(()) };
+    let mut line = String::from("{");
+    for (index, clause) in clauses.iter().enumerate() {
+        if index > 0 {
+            line.push(',');
+            if line.chars().count() + clause.chars().count() > WIDEST_SET {
+                below_a_step(margin, &std::mem::take(&mut line), out)?;
+            }
+            line.push(' ');
+        }
+        line += clause;
+    }
+    below_a_step(margin, &(line + "}"), out)
+}
+
+fn refutation(narrator: Narrator, out: &mut dyn Write) -> io::Result<()> {
+    let lines: Vec<_> =
+        (0..narrator.run.refutation.len()).map(|position| narrator.resolution(position)).collect();
+    let Some(width) = lines.iter().map(|[_, clause, _]| clause.chars().count()).max() else { return Ok(()) };
+    let width = width.min(WIDEST_DETAIL);
+    writeln!(out, "\n      The tree as a proof: {}", narrator.proof_size())?;
+    lines
+        .iter()
+        .try_for_each(|[label, clause, source]| writeln!(out, "        {label:<4} {clause:width$}  {source}"))
 }
 
 fn table(narrator: Narrator, out: &mut dyn Write) -> io::Result<()> {

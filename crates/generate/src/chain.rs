@@ -22,3 +22,9 @@ pub fn chain(n: usize) -> Result<Cnf, Error> {
     }
     Ok(cnf)
 }
+
+/// The names of the variables of [`chain`], in their order: A1 to An, B1 to Bn, P0 to Pn.
+pub fn chain_names(n: usize) -> impl Iterator<Item = String> {
+    let row = move |letter: char, first: usize| (first..=n).map(move |i| format!("{letter}{i}"));
+    row('A', 1).chain(row('B', 1)).chain(row('P', 0))
+}

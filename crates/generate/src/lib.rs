@@ -40,7 +40,7 @@ mod vary;
 
 pub use arithmetic::{adder_miter, multiplier_miter};
 pub use backjump_core::{Cnf, Model};
-pub use chain::chain;
+pub use chain::{chain, chain_names};
 pub use counting::{chessboard, matching, mutilated_chessboard, pigeonhole};
 pub use error::{Error, MAX_SIZE};
 pub use ksat::{horn, planted, random_ksat};

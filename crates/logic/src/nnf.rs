@@ -92,7 +92,7 @@ fn needed_signs(dag: &Dag) -> Vec<[bool; 2]> {
 }
 
 /// A cardinality constraint with this `value`, from its operands (`yes`) and their negations (`no`).
-fn cardinality(
+pub(crate) fn cardinality(
     bound: Bound,
     value: bool,
     yes: &[&Formula],

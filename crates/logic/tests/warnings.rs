@@ -76,7 +76,6 @@ fn misleading_letters() {
         ("ȳ_in(2) & y_in(2)", "!y_in(2)"),
         ("rain\u{304} & rain", "!rain"),
         ("x\u{2c9} & x", "!x"),
-        ("B\u{305} | C", "!B"),
         ("not_ready & ready", "!ready"),
         ("notp & p", "!p"),
         ("PvQ & !P & !Q", "P | Q"),

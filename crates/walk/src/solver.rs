@@ -19,8 +19,9 @@ const FIRST_REPORT: u64 = 1 << 20;
 
 /// GSAT, WalkSAT, probSAT or DDFW. It never answers [`Outcome::Unsat`], but gives up with [`Stop::OutOfFlips`].
 ///
-/// A flip counts as a decision, in statistics and limits, and each try after a call's first as a restart,
-/// which is the only [`Step`] that an observer sees. The counters are `flips` and `tries`.
+/// A flip counts as a decision, in statistics and limits, and each try after a call's first as a restart.
+/// An observer sees [`Step::Restart`] and, except with DDFW, [`Step::Try`], [`Step::Take`] and [`Step::Move`].
+/// The counters are `flips` and `tries`.
 #[derive(Clone, Debug)]
 pub struct LocalSearch {
     options: Options,
@@ -92,6 +93,7 @@ impl LocalSearch {
         let wants_steps = observer.wants_steps();
         let mut call = Call {
             cnf,
+            user_vars: wants_steps.then_some(vars),
             limits: &self.limits,
             observer,
             start: Timer::start(),
@@ -124,6 +126,8 @@ impl LocalSearch {
 /// One call of the solver.
 struct Call<'a> {
     cnf: &'a Cnf,
+    /// The user's variable for each dense one, if the observer wants steps.
+    user_vars: Option<&'a [Var]>,
     limits: &'a Limits,
     observer: &'a mut dyn Observer,
     start: Timer,
@@ -189,17 +193,34 @@ impl<'a> Call<'a> {
     /// Flips until the state is a model or the try is over.
     fn walk(&mut self, mut rule: impl Strategy, mut state: State<'_>) -> Result<Option<Vec<bool>>, Stop> {
         let end = self.work.flips.saturating_add(self.flips_per_try);
+        if let Some(vars) = self.user_vars {
+            let lits: Vec<Lit> =
+                vars.iter().zip(state.values()).map(|(var, &value)| var.lit(value)).collect();
+            self.observer.step(Step::Try(&lits));
+        }
         while state.can_improve() && self.work.flips < end {
             let last_flip = self.work.flips + self.flips_allowed(end)?;
             let before = state.ticks();
             while state.can_improve() && self.work.flips < last_flip && state.ticks() - before < POLL_TICKS {
-                rule.step(&mut state, self.random);
+                let flipped = rule.step(&mut state, self.random);
                 self.work.flips += 1;
+                if let Some(vars) = self.user_vars {
+                    self.report_flip(vars, &mut state, flipped);
+                }
             }
             self.work.ticks += state.ticks() - before;
             self.report();
         }
         Ok((state.num_false() == 0).then(|| state.values().to_vec()))
+    }
+
+    #[cold]
+    fn report_flip(&mut self, vars: &[Var], state: &mut State<'_>, flipped: usize) {
+        if let Some(clause) = state.take_picked() {
+            let export = |lit: &Lit| vars[lit.var().index()].lit(lit.is_positive());
+            self.observer.step(Step::Take(&clause.iter().map(export).collect::<Vec<_>>()));
+        }
+        self.observer.step(Step::Move(vars[flipped].lit(state.values()[flipped])));
     }
 
     /// The same with clause weights, which need a state of their own.

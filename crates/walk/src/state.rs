@@ -72,6 +72,8 @@ pub(crate) struct State<'a> {
     /// The false clauses, but for the empty ones, which no flip can help.
     falsified: Vec<u32>,
     cursor: usize,
+    /// The false clause that a strategy picked last, for an observer.
+    picked: Option<&'a [Lit]>,
     num_empty: usize,
     /// The clauses that the current half of a flip has turned. As long as the longest occurrence list.
     turned: Vec<u32>,
@@ -141,7 +143,19 @@ impl<'a> State<'a> {
 
         let ticks = ticks + lines(starts.len());
         let (occurrences, turned) = (Occurrences { starts, clauses }, vec![0; longest as usize]);
-        Ok(Self { cnf, occurrences, tallies, values, breaks, falsified, cursor: 0, num_empty, turned, ticks })
+        Ok(Self {
+            cnf,
+            occurrences,
+            tallies,
+            values,
+            breaks,
+            falsified,
+            cursor: 0,
+            picked: None,
+            num_empty,
+            turned,
+            ticks,
+        })
     }
 
     pub(crate) fn values(&self) -> &[bool] {
@@ -197,7 +211,13 @@ impl<'a> State<'a> {
     fn false_clause(&mut self, place: usize) -> &'a [Lit] {
         let clause = self.cnf.clause(self.falsified[place] as usize);
         self.ticks += 1 + lines(clause.len()) + clause.len() as u64;
+        self.picked = Some(clause);
         clause
+    }
+
+    /// The false clause that was picked since the last call, if one was.
+    pub(crate) fn take_picked(&mut self) -> Option<&'a [Lit]> {
+        self.picked.take()
     }
 
     /// Flips `var`. Whether a clause turns is a coin toss to the processor, so the loops over occurrences

@@ -14,9 +14,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+/// A run that is cut goes on for this many steps, which take a few seconds at most, to reach its answer.
+const STEPS_AFTER_CUT: u64 = 20_000_000;
+/// The length of a try of local search, unless the user gives one.
+const FLIPS_PER_VARIABLE: usize = 5;
+
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Show a run of DPLL or CDCL step by step, as text, DOT or an HTML page
+    /// Show a run of DPLL, CDCL, Davis-Putnam or local search step by step, as text, DOT or an HTML page
     Explain(Arguments),
 }
 
@@ -31,14 +36,20 @@ pub struct Arguments {
     /// A formula with named atoms in place of FILE; @FILE reads it from a file
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     formula: Option<String>,
-    /// cdcl, dpll or backtrack, perhaps with options: dpll:pure=off. Repeat it to set runs side by side.
-    /// cdcl starts from the textbook preset unless another is named: cdcl:default
+    /// cdcl, dpll, backtrack, dp, gsat, walksat or probsat, perhaps with options: dpll:pure=off. Repeat it to
+    /// set runs side by side. cdcl starts from the textbook preset unless another is named: cdcl:default
     #[arg(long = "solver", value_name = "NAME", default_value = "cdcl", value_parser = stepping_solver)]
     solvers: Vec<(Spec, Procedure)>,
     /// The first decisions, by name or number: A,-B
     #[arg(long, value_name = "LITERALS", allow_hyphen_values = true)]
     decide: Vec<String>,
-    /// Cut each run after this many steps
+    /// Keep the literals of level 0 in learned clauses, as most lectures do
+    #[arg(long = "keep-level-0")]
+    keep_level_0: bool,
+    /// Leave clause sets, candidate flips and DPLL's resolution proof out of the text
+    #[arg(long)]
+    brief: bool,
+    /// Show at most this many steps of each run
     #[arg(long, value_name = "N", default_value_t = Explanation::DEFAULT_MAX_STEPS)]
     max_steps: usize,
     /// The seed of the solvers' random choices
@@ -69,8 +80,16 @@ pub fn run(Command::Explain(arguments): Command, mut files: Files) -> Result<Exi
 
     let mut explanation = Explanation::new(&title, &cnf, names);
     explanation.set_max_steps(arguments.max_steps);
+    explanation.set_steps_after_cut(STEPS_AFTER_CUT);
+    explanation.set_advice_when_cut("A larger --max-steps shows more of the run.");
+    explanation.set_keep_level_0(arguments.keep_level_0);
+    explanation.set_brief(arguments.brief);
     explanation.set_decisions(&arguments.decide.join(",")).context("--decide")?;
     for (spec, procedure) in &arguments.solvers {
+        // The usual 10,000 flips per variable would bury the tries.
+        let is_endless = *procedure == Procedure::LocalSearch && !spec.to_string().contains("flips");
+        let flips = is_endless.then(|| format!("flips={}", FLIPS_PER_VARIABLE * cnf.num_vars().max(1)));
+        let spec = spec.with(flips.as_deref())?;
         explanation.record(&spec.to_string(), *procedure, &mut *spec.build(arguments.seed))?;
     }
 
@@ -86,7 +105,8 @@ pub fn run(Command::Explain(arguments): Command, mut files: Files) -> Result<Exi
     Ok(ExitCode::SUCCESS)
 }
 
-/// A solver that reports steps. Without a preset, `cdcl` gets `textbook`, in which every inference is a step.
+/// A solver that reports steps. Without a preset, `cdcl` gets `textbook`, in which every inference is a step,
+/// and `gsat` gets no noise, as in the lectures.
 fn stepping_solver(text: &str) -> Result<(Spec, Procedure)> {
     let spec: Spec = text.parse()?;
     let settings = text.split_once(':').map_or("", |(_, settings)| settings);
@@ -95,6 +115,11 @@ fn stepping_solver(text: &str) -> Result<(Spec, Procedure)> {
         "dpll" | "backtrack" => Ok((spec, Procedure::Dpll)),
         "cdcl" if has_preset => Ok((spec, Procedure::Cdcl)),
         "cdcl" => Ok((spec.with(["textbook"])?, Procedure::Cdcl)),
-        other => bail!("{other} has no decisions to show; choose cdcl, dpll or backtrack"),
+        "dp" => Ok((spec, Procedure::DavisPutnam)),
+        "gsat" if !settings.contains("noise") => Ok((spec.with(["noise=0"])?, Procedure::LocalSearch)),
+        "gsat" | "walksat" | "probsat" => Ok((spec, Procedure::LocalSearch)),
+        other => {
+            bail!("{other} has no steps to show; choose cdcl, dpll, backtrack, dp, gsat, walksat or probsat")
+        }
     }
 }

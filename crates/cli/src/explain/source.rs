@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use backjump_core::{Cnf, Lit, Var};
 use backjump_dimacs::Reader;
 use backjump_explain::Names;
-use backjump_logic::{Clauses, Connective, Formula, Kind};
+use backjump_logic::{Clauses, Connective, Formula, Kind, Statement};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::io::Read;
 use std::path::Path;
 
@@ -34,19 +35,17 @@ impl Source {
     }
 
     pub fn formula_file(path: &Path) -> Result<Self> {
-        Ok(Self::encode(
-            input::name(path),
-            &Formula::all(crate::logic::formula_file(path)?.iter().map(|line| line.formula())),
-        ))
+        Ok(Self::encode(input::name(path), &crate::logic::formula_file(path)?))
     }
 
     pub fn formula(text: &str) -> Result<Self> {
-        let formula = Formula::parse(text).context("--formula")?;
+        let statements = Statement::read_all(text.as_bytes()).context("--formula")?;
         crate::logic::warn_of_atoms([text]);
-        Ok(Self::encode(text.trim().lines().collect::<Vec<_>>().join("; "), &formula))
+        Ok(Self::encode(text.trim().lines().collect::<Vec<_>>().join("; "), &statements))
     }
 
-    fn encode(title: String, formula: &Formula) -> Self {
+    fn encode(title: String, statements: &[Statement]) -> Self {
+        let formula = &Formula::all(statements.iter().map(Statement::formula));
         let clauses = formula.encode();
         let cnf = as_written(formula, &clauses).unwrap_or_else(|| clauses.cnf().clone());
         let mut names = Names::new();
@@ -56,8 +55,49 @@ impl Source {
                 names.define(var, &definition.to_string());
             }
         }
+        label(statements, &clauses, &cnf, &mut names);
         Self { title, cnf, names }
     }
+}
+
+/// Gives each label to the clauses of its line: `F` to the only one, or `F.1`, `F.2`, ... to several. Clauses with
+/// a fresh name may be shared between lines, and get none.
+fn label(statements: &[Statement], whole: &Clauses, cnf: &Cnf, names: &mut Names) {
+    let as_set = |clause: &[Lit]| clause.iter().copied().collect::<BTreeSet<Lit>>();
+    let mut unclaimed: HashMap<_, VecDeque<usize>> = HashMap::new();
+    for (position, clause) in cnf.clauses().enumerate() {
+        unclaimed.entry(as_set(clause)).or_default().push_back(position);
+    }
+    for statement in statements {
+        let own =
+            as_written(statement.formula(), whole).unwrap_or_else(|| over_atoms(statement.formula(), whole));
+        let positions: Vec<usize> =
+            own.clauses().filter_map(|clause| unclaimed.get_mut(&as_set(clause))?.pop_front()).collect();
+        let Some(label) = statement.label() else { continue };
+        for (&position, number) in positions.iter().zip(1..) {
+            let label = if positions.len() == 1 { label.into() } else { format!("{label}.{number}") };
+            if !names.insert_label(position, &label) {
+                crate::output::warn(format_args!(
+                    "the label `{label}` is used twice; it names its first clause"
+                ));
+            }
+        }
+    }
+}
+
+/// Those clauses of a formula's encoding that have no fresh name, numbered as in `whole`.
+fn over_atoms(formula: &Formula, whole: &Clauses) -> Cnf {
+    let (own, mut cnf) = (formula.encode(), Cnf::new());
+    let renumber = |lit: &Lit| {
+        let name = own.name(lit.var()).filter(|_| own.definition(lit.var()).is_none())?;
+        Some(whole.var(&name)?.lit(lit.is_positive()))
+    };
+    for clause in
+        own.cnf().clauses().filter_map(|clause| clause.iter().map(renumber).collect::<Option<Vec<_>>>())
+    {
+        cnf.push(&clause);
+    }
+    cnf
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
@@ -79,7 +119,9 @@ fn as_written(formula: &Formula, clauses: &Clauses) -> Option<Cnf> {
     };
     let mut cnf = Cnf::new();
     for clause in chain(formula, Connective::And) {
-        cnf.push(&chain(clause, Connective::Or).into_iter().map(literal).collect::<Option<Vec<Lit>>>()?);
+        let mut parts = chain(clause, Connective::Or);
+        parts.retain(|part| !matches!(part.kind(), Kind::Constant(false)));
+        cnf.push(&parts.into_iter().map(literal).collect::<Option<Vec<Lit>>>()?);
     }
     Some(cnf)
 }

@@ -114,7 +114,13 @@ pub enum Logic {
     Dnf(Formulas),
     /// Print an equivalent conjunctive normal form
     #[command(after_help = SYNTAX)]
-    Cnf(Conversion),
+    Cnf {
+        #[command(flatten)]
+        conversion: Conversion,
+        /// Show the formula after each rule: remove <->, remove ->, push ! inward, distribute, simplify
+        #[arg(long, conflicts_with = "dimacs")]
+        steps: bool,
+    },
     /// Print clauses of linear size with the same number of models, using fresh names
     #[command(after_help = SYNTAX)]
     Tseitin {
@@ -181,7 +187,8 @@ fn execute(command: Logic) -> Result<u8> {
         }
         Logic::Nnf(formulas) => writeln!(out, "{}", formulas.read()?.nnf().map_err(advise(ENCODE))?)?,
         Logic::Dnf(formulas) => writeln!(out, "{}", formulas.read()?.dnf().map_err(advise(LIST))?)?,
-        Logic::Cnf(Conversion { formulas, dimacs }) => {
+        Logic::Cnf { conversion, steps: true } => write_steps(&mut out, &conversion.formulas.read()?)?,
+        Logic::Cnf { conversion: Conversion { formulas, dimacs }, .. } => {
             let clauses = formulas.read()?.cnf().map_err(advise(ENCODE))?;
             if dimacs { write_dimacs(&mut out, &clauses)? } else { writeln!(out, "{clauses}")? }
         }
@@ -193,6 +200,19 @@ fn execute(command: Logic) -> Result<u8> {
     }
     out.flush()?;
     Ok(0)
+}
+
+fn write_steps(out: &mut output::Output, formula: &backjump_logic::Formula) -> Result<()> {
+    let steps = formula.cnf_steps().map_err(advise("leave out --steps"))?;
+    let width = steps.iter().map(|step| step.rule().len()).max().unwrap_or(0);
+    let mut before = formula.to_string();
+    writeln!(out, "{:width$}  {before}", "")?;
+    for step in &steps {
+        let after = step.formula().to_string();
+        writeln!(out, "{:width$}  {}", step.rule(), if after == before { "(no change)" } else { &after })?;
+        before = after;
+    }
+    Ok(())
 }
 
 fn write_dimacs(out: &mut output::Output, clauses: &Clauses) -> Result<()> {

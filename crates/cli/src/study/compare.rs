@@ -75,9 +75,10 @@ struct Reports {
     /// Write a plot of effort against the number of variables as SVG
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     scaling: Option<OutputPath>,
-    /// What plots and medians show: time, memory, decisions, propagations or conflicts
-    #[arg(long, default_value = "time")]
-    measure: Measure,
+    /// What plots and medians show: time, memory, decisions, propagations or conflicts [default: time, but the
+    /// page opens on decisions where the times are too small to tell]
+    #[arg(long)]
+    measure: Option<Measure>,
     /// The title of the page and the SVG plots
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
@@ -237,18 +238,18 @@ impl Reports {
     }
 
     fn write(&self, results: &Results, outputs: &[(View, Destination)], files: &Files) -> Result<()> {
-        let title = self.title.as_deref();
+        let (title, measure) = (self.title.as_deref(), self.measure.unwrap_or(Measure::Time));
         for (view, destination) in outputs {
             let text = match *view {
-                View::Page => results.html(self.measure, title),
+                View::Page => results.html(self.measure.unwrap_or_else(|| results.telling_measure()), title),
                 View::Table => results.csv(),
-                View::Plot(chart) => results.svg(chart, self.measure, title),
+                View::Plot(chart) => results.svg(chart, measure, title),
                 View::Json => results.json(),
             };
             destination.save(|out| out.write_all(text.as_bytes()))?;
         }
         if !files.standard_output_is_taken() {
-            output::print(results.table(self.measure))?;
+            output::print(results.table(measure))?;
         }
         Ok(())
     }

@@ -245,16 +245,19 @@ pub fn run(arguments: &Arguments, mut files: Files) -> Result<ExitCode> {
                 Some(folder) => folder.file_in_folder(&file_name(&command))?,
                 None => arguments.output.clone().unwrap_or_else(OutputPath::standard_output),
             };
-            plan.push((files.claim(&path, Kind::Formula, arguments.force)?, command, build, seed));
+            plan.push((files.claim(&path, Kind::Formula, arguments.force)?, command, build, size, seed));
         }
     }
-    for (destination, command, build, seed) in plan {
+    for (destination, command, build, size, seed) in plan {
         let mut cnf = build()?;
         if arguments.shuffle {
             cnf = families::shuffle(&cnf, seed);
         }
         destination.save(|out| {
             writeln!(out, "c backjump generate {command}")?;
+            if matches!(arguments.family, Family::Chain { .. }) && !arguments.shuffle {
+                backjump_dimacs::write_names(&mut *out, families::chain_names(size))?;
+            }
             backjump_dimacs::write_cnf(out, &cnf)
         })?;
     }

@@ -13,7 +13,7 @@ use crate::formula::Formula;
 use crate::monitor::Monitor;
 use crate::proof::Proof;
 use crate::tournament::Tournament;
-use backjump_core::{ClauseId, Cnf, Hint, Lit, Model, Outcome, Stop, Var};
+use backjump_core::{ClauseId, Cnf, Hint, Lit, Model, Outcome, Step, Stop, Var};
 use std::cmp::Ordering;
 use store::{Clause, Store};
 
@@ -58,6 +58,7 @@ pub(crate) fn solve(
         options,
         proof,
         store: Store::new(formula.num_vars(), &mut monitor)?,
+        wants_steps: monitor.observer.wants_steps(),
         monitor,
         tournament: Tournament::new(formula.vars_in_order()),
         saved: Cnf::new(),
@@ -71,6 +72,7 @@ struct Elimination<'a, 'm> {
     formula: &'a Formula,
     options: &'a DavisPutnamOptions,
     monitor: Monitor<'m>,
+    wants_steps: bool,
     proof: Option<&'a mut Proof>,
     store: Store,
     tournament: Tournament,
@@ -85,6 +87,7 @@ impl Elimination<'_, '_> {
     fn run(&mut self) -> Result<Outcome, Stop> {
         let (formula, mut sorted) = (self.formula, Vec::new());
         if let Some(empty) = formula.cnf().clauses().position(<[Lit]>::is_empty) {
+            self.report(&[], &[], |empty, _| Step::Conflict(empty));
             self.derive(&[], &[formula.id(empty)])?;
             return Ok(Outcome::Unsat);
         }
@@ -121,11 +124,13 @@ impl Elimination<'_, '_> {
 
     /// Replaces the clauses of `var` by their resolvents. Returns `false` if one of those is empty.
     fn eliminate(&mut self, var: Var) -> Result<bool, Stop> {
+        self.report(&[var.positive()], &[], |pivot, _| Step::Eliminate(pivot[0].var()));
         let (mut positive, mut negative) = (self.take_side(var.positive())?, self.take_side(var.negative())?);
         let mut resolvent = Vec::new();
         for first in &positive {
             for second in &negative {
                 self.monitor.charge(1 + (first.lits.len() + second.lits.len()) / 8)?;
+                self.report(&first.lits, &second.lits, |first, second| Step::Resolve(first, second));
                 if !resolve(&first.lits, &second.lits, var, &mut resolvent) {
                     continue;
                 }
@@ -170,8 +175,28 @@ impl Elimination<'_, '_> {
     fn is_subsumed(&mut self, lits: &[Lit]) -> Result<bool, Stop> {
         let mut ticks = 0;
         let subsumed = self.options.subsume && self.store.subsumes(lits, &mut ticks);
-        *self.monitor.counter(SUBSUMED) += u64::from(subsumed);
+        if subsumed {
+            self.count_subsumed(lits);
+        }
         self.monitor.charge(ticks).map(|()| subsumed)
+    }
+
+    fn count_subsumed(&mut self, lits: &[Lit]) {
+        *self.monitor.counter(SUBSUMED) += 1;
+        self.report(lits, &[], |clause, _| Step::Subsume(clause));
+    }
+
+    /// Tells the observer of the step that `make` makes of two clauses, in the user's variables.
+    fn report(
+        &mut self,
+        first: &[Lit],
+        second: &[Lit],
+        make: impl for<'c> Fn(&'c [Lit], &'c [Lit]) -> Step<'c>,
+    ) {
+        if self.wants_steps {
+            let export = |lits: &[Lit]| lits.iter().map(|&lit| self.formula.export(lit)).collect::<Vec<_>>();
+            self.monitor.observer.step(make(&export(first), &export(second)));
+        }
     }
 
     /// Stores a clause in place of those that it subsumes.
@@ -179,8 +204,10 @@ impl Elimination<'_, '_> {
         let mut ticks = 2 * lits.len();
         if self.options.subsume {
             for slot in self.store.subsumed_by(lits, &mut ticks) {
-                *self.monitor.counter(SUBSUMED) += 1;
-                self.remove(slot)?.map_or(Ok(()), |clause| self.discard(&clause))?;
+                if let Some(clause) = self.remove(slot)? {
+                    self.count_subsumed(&clause.lits);
+                    self.discard(&clause)?;
+                }
             }
         }
         lits.iter().for_each(|lit| self.tournament.touch(lit.var()));

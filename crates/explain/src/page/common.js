@@ -2,19 +2,23 @@
 // A position counts the steps taken: at position p, the latest step is steps[p - 1].
 
 /**
- * @typedef {{label: string, lits: number[], since: number}} Clause
+ * @typedef {{label: string, lits: number[], number: number, since: number, until: ?number}} Clause
  * @typedef {{lit: number, level: number, cause: string, opens: boolean, previous: ?number}} Assignment
  * @typedef {{rule: string, detail: string, why: string, line: ?string, top: ?number, clause: ?number,
- *   pivot: ?number}} Step
+ *   pivot: ?number, candidates: string[]}} Step
+ * @typedef {{label: string, clause: string, source: string, since: number, again: boolean}} ProofLine
  * @typedef {{parent: ?number, start: number, end: number}} TreeNode
  * @typedef {{lit: number, name: string, cause: string, opens: boolean, sources: number[], uip: boolean,
  *   beyond: boolean}} GraphNode
  * @typedef {{step: number, level: number, learnStep: ?number, finding: ?string, size: number,
  *   nodes: ?GraphNode[]}} Graph
- * @typedef {{solver: string, learns: boolean, totals: string, verdict: string, cut: boolean, notes: string[],
+ * @typedef {{solver: string, procedure: "dpll" | "cdcl" | "dp" | "walk", totals: string, verdict: string,
+ *   cut: boolean, notes: string[], proof: ProofLine[], proofSize: string,
  *   names: Object<number, string>, clauses: Clause[], assignments: Assignment[], steps: Step[],
  *   tree: TreeNode[], graphs: Graph[]}} Run
- * @typedef {{x: number, y: number, width: number, height: number}} Box
+ * @typedef {{width: number, height: number}} Size
+ * @typedef {Size & {x: number, y: number}} Box
+ * @typedef {{drawing: Element, focus: ?Element, caption?: string}} Picture
  */
 
 /** @type {{title: string, size: string, definitions: string[], allClauses: boolean, longestClause: number, runs: Run[]}} */
@@ -22,6 +26,8 @@ const data = JSON.parse(document.getElementById("data").textContent);
 
 const LINE = 18;
 const PADDING = 8;
+/** Text is not shrunk further than this. */
+const LEAST_SCALE = 0.66;
 
 /** @type {(tag: string, className: string, ...children: (Node | string)[]) => HTMLElement} */
 function html(tag, className, ...children) {
@@ -42,6 +48,16 @@ function svg(tag, attributes, ...children) {
 /** @type {(width: number, height: number, label: string) => SVGElement} */
 function picture(width, height, label) {
   return svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label });
+}
+
+/** The scale, at most 1, at which a picture fits. @type {(size: Size, frame: Size) => number} */
+function fittingScale(size, frame) {
+  return Math.min(1, frame.width / size.width, frame.height / size.height);
+}
+
+/** @type {(drawing: SVGElement, scale: number) => void} */
+function shrink(drawing, scale) {
+  for (const side of ["width", "height"]) drawing.setAttribute(side, String(Math.floor(scale * Number(drawing.getAttribute(side)))));
 }
 
 /** The names of the classes that apply. @type {(classes: Object<string, unknown>) => string} */

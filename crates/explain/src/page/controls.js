@@ -8,8 +8,13 @@ const panes = data.runs.map((run) => new Pane(run, (pane, position) => {
   refresh();
 }));
 
+/** Whether one run is shown at a time. page.css has the same width. */
+const narrow = matchMedia("(max-width: 940px)");
+let chosen = 0;
+
 /** @type {() => Pane[]} */
 function moved() {
+  if (narrow.matches) return [panes[chosen]];
   const choice = byId("moved").selectedIndex;
   return choice === 0 ? panes : [panes[choice - 1]];
 }
@@ -39,7 +44,7 @@ function move(target) {
 }
 
 function refresh() {
-  // A run waits at its end only while another has further to go, so that Back always changes something.
+  // A run waits at its end only while another has further to go, so that Previous always changes something.
   const furthest = greatest(moved().map((pane) => pane.position));
   for (const pane of moved()) pane.wanted = Math.min(pane.wanted, furthest);
   for (const pane of panes) pane.show();
@@ -49,11 +54,24 @@ function refresh() {
   for (const id of ["forward", "later", "last"]) byId(id).disabled = atEnd();
 }
 
+/** Shows this run on a narrow screen. Pictures are drawn for their frame, so all are redrawn. @type {(run: number) => void} */
+function choose(run) {
+  chosen = run;
+  panes.forEach((pane, index) => {
+    pane.element.classList.toggle("chosen", index === run);
+    byId("runs").children[index].setAttribute("aria-pressed", String(index === run));
+  });
+  for (const pane of panes) pane.redraw();
+  refresh();
+}
+
 document.title = `${data.title} · backjump explain`;
-byId("title").textContent = data.title;
+byId("title").textContent = byId("title").title = data.title;
 byId("size").textContent = data.size;
 byId("panes").append(...panes.map((pane) => pane.element));
-byId("choice").hidden = panes.length < 2;
+byId("choice").hidden = byId("runs").hidden = panes.length < 2;
+byId("earlier").hidden = byId("later").hidden = panes.every((pane) => pane.conflicts.length === 0);
+panes.forEach((pane, index) => byId("runs").appendChild(html("button", "", pane.run.solver)).addEventListener("click", () => choose(index)));
 byId("moved").append(...panes.map((pane) => html("option", "", pane.run.solver)));
 byId("moved").addEventListener("change", refresh);
 byId("slider").addEventListener("input", (event) => move(() => Number(event.target.value)));
@@ -64,4 +82,7 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   move(MOVES[id]);
 });
-refresh();
+if (panes.length > 0) {
+  addEventListener("resize", () => choose(chosen));
+  choose(0);
+}

@@ -1,8 +1,5 @@
-// One run: the latest step, the pictures, the trail, the clauses and the list of steps.
-// What a pane shows depends on its position alone, so stepping back restores it exactly.
-
-/** The list shows this many steps on either side of the latest. */
-const LOG_REACH = 100;
+// One run: the latest step, a picture, the clauses and the trail.
+// What a pane shows depends on its position and the reader's choices alone, so stepping back restores it exactly.
 
 class Pane {
   /** @param {Run} run @param {(pane: Pane, position: number) => void} goTo */
@@ -13,13 +10,26 @@ class Pane {
     this.shown = -1;
     this.goTo = (position) => goTo(this, position);
     this.layout = layOutTree(run);
-    const order = (a, b) => a.since - b.since || a.label.slice(1) - b.label.slice(1);
+    /** The tab that the reader chose. Without one, the view follows the step. @type {?string} */
+    this.chosenView = null;
+    const order = (a, b) => a.since - b.since || a.number - b.number;
     this.clauseOrder = [...run.clauses.keys()].sort((a, b) => order(run.clauses[a], run.clauses[b]));
     this.conflicts = run.steps.flatMap((step, index) => (step.rule === "Conflict" ? [index + 1] : []));
     this.element = document.getElementById("pane").content.firstElementChild.cloneNode(true);
     this.part("h2").textContent = run.solver;
     this.part(".totals").textContent = run.cut ? `cut after ${run.totals}` : run.totals;
-    this.part(".graph").hidden = !run.learns;
+    this.part(".values h3").textContent = run.procedure === "walk" ? "Assignment" : "Trail";
+    this.part(".values").hidden = run.procedure === "dp";
+    this.part(".shrink input").checked = run.procedure === "dpll" || run.procedure === "dp";
+    this.element.addEventListener("change", () => this.redraw());
+    for (const view of viewsOf(run)) {
+      const tab = html("button", "", view);
+      tab.addEventListener("click", () => {
+        this.chosenView = this.chosenView === view ? null : view;
+        this.redraw();
+      });
+      this.part(".tabs").append(tab);
+    }
     const unlisted = data.allClauses ? [] : ["Only the clauses that the steps use are listed."];
     this.part(".notes").textContent = [...run.notes, ...unlisted, ...data.definitions].join("\n");
   }
@@ -27,6 +37,17 @@ class Pane {
   /** @returns {number} */
   get position() {
     return Math.min(this.wanted, this.run.steps.length);
+  }
+
+  /** The room for a picture. @returns {Size} */
+  get frame() {
+    const { offsetWidth, offsetHeight } = this.part(".canvas");
+    return { width: Math.max(1, offsetWidth - 4), height: Math.max(1, offsetHeight - 4) };
+  }
+
+  /** @returns {boolean} */
+  get fullSize() {
+    return this.part(".zoom input").checked;
   }
 
   /** @param {string} selector @returns {HTMLElement} */
@@ -49,6 +70,11 @@ class Pane {
     reveal(frame, focus);
   }
 
+  redraw() {
+    this.shown = -1;
+    this.show();
+  }
+
   show() {
     const { run, position } = this;
     if (position === this.shown) return;
@@ -61,70 +87,67 @@ class Pane {
     this.part(".why").textContent = step?.why ?? "Nothing is assigned.";
     this.part(".verdict").textContent = position === run.steps.length ? run.verdict : "";
 
-    const trail = [];
-    for (let at = step?.top ?? null; at !== null; at = run.assignments[at].previous) trail.push(run.assignments[at]);
-    this.showTrail(trail.reverse());
+    // Local search assigns a variable again and again; the latest value holds.
+    const latest = new Map();
+    for (let at = step?.top ?? null; at !== null; at = run.assignments[at].previous) {
+      const assignment = run.assignments[at];
+      if (!latest.has(Math.abs(assignment.lit))) latest.set(Math.abs(assignment.lit), assignment);
+    }
+    const trail = [...latest.values()].reverse();
+    if (run.procedure === "walk") this.showAssignment(trail);
+    else this.showTrail(trail);
     this.showClauses(new Set(trail.map((assignment) => assignment.lit)), step?.clause);
-    this.showLog();
-    this.showGraph();
-    const { drawing, focus } = drawTree(run, this.layout, position, this.goTo);
-    this.fill(".tree .canvas", [drawing], focus);
+    this.showPicture(this.chosenView ?? fittingView(run, step));
   }
 
   /** @param {Assignment[]} trail */
   showTrail(trail) {
-    const levels = [html("span", "")];
+    const levels = [html("span", "quiet", trail.length ? "" : "nothing yet")];
     let chip = null;
     for (const { lit, level, cause, opens } of trail) {
       chip = html("span", classes({ chip: true, opens }), this.name(lit), " ", html("small", "", cause));
       (levels[level] ??= html("span", "")).append(chip);
     }
-    this.fill(".trail", levels.flatMap((chips, level) => html("div", "row", html("span", "", `level ${level}`), chips)), chip);
+    this.fill(".trail", levels.flatMap((chips, level) => listRow({}, `level ${level}`, chips)), chip);
+  }
+
+  /** @param {Assignment[]} values */
+  showAssignment(values) {
+    const flipped = this.run.steps[this.position - 1]?.rule === "Flip" ? values.at(-1).lit : 0;
+    const lits = values.map(({ lit }) => lit).sort((a, b) => Math.abs(a) - Math.abs(b));
+    const chips = lits.map((lit) => html("span", classes({ chip: true, opens: lit === flipped }), this.name(lit)));
+    this.fill(".trail", chips.length ? chips : [html("span", "quiet", "nothing yet")], chips[lits.indexOf(flipped)]);
   }
 
   /** @param {Set<number>} trail @param {?number} used */
   showClauses(trail, used) {
-    const rows = this.clauseOrder.flatMap((index) => {
-      const { label, lits, since } = this.run.clauses[index];
-      if (since > this.position) return [];
+    const shrinks = this.part(".shrink input").checked;
+    const known = this.clauseOrder.filter((index) => this.run.clauses[index].since <= this.position);
+    const isLeft = (index) => {
+      const { lits, until } = this.run.clauses[index];
+      return (until ?? Infinity) > this.position && !lits.some((lit) => trail.has(lit));
+    };
+    const rows = known.filter((index) => !shrinks || isLeft(index) || index === used).map((index) => {
+      const { label, lits: all } = this.run.clauses[index];
+      const lits = shrinks && isLeft(index) ? all.filter((lit) => !trail.has(-lit)) : all;
       const parts = lits.slice(0, data.longestClause).flatMap((lit) => [
         " ∨ ",
         html("span", classes({ true: trail.has(lit), false: trail.has(-lit) }), this.name(lit)),
       ]);
       if (lits.length > data.longestClause) parts.push(` ∨ … ${lits.length - data.longestClause} more`);
-      const body = html("span", "", ...(lits.length ? parts.slice(1) : ["⊥"]));
-      return html("div", classes({ row: true, current: index === used }), html("span", "", label), body);
+      return listRow({ current: index === used }, label, html("span", "", ...(lits.length ? parts.slice(1) : ["⊥"])));
     });
-    this.fill(".clauses", rows, rows.find((row) => row.matches(".current")));
+    const legend = [html("span", "true", "true"), ", ", html("span", "false", "false")];
+    this.part(".formula .caption").replaceChildren(...(shrinks ? [`${known.filter(isLeft).length} of ${known.length}`] : legend));
+    this.fill(".clauses", rows.length ? rows : [html("span", "quiet", "none is left")], rows.find((row) => row.matches(".current")));
   }
 
-  showLog() {
-    const first = Math.max(0, this.position - LOG_REACH);
-    const rows = this.run.steps.slice(first, this.position + LOG_REACH).map(({ rule, detail }, index) => {
-      const position = first + index + 1;
-      const look = classes({ row: true, current: position === this.position });
-      const row = html("div", look, html("span", "", String(position)), html("span", "", `${rule} ${detail}`));
-      row.addEventListener("click", () => this.goTo(position));
-      return row;
-    });
-    this.fill(".log", rows, rows[Math.max(0, this.position - first - 1)]);
-  }
-
-  showGraph() {
-    const { run, position } = this;
-    const index = run.graphs.findLastIndex((graph) => graph.step <= position);
-    const graph = run.graphs[index];
-    this.part(".graph .caption").textContent = graph ? `of conflict ${index + 1} (step ${graph.step}, level ${graph.level})` : "";
-    let finding = "";
-    if (graph?.finding && position >= (graph.learnStep ?? 0)) finding = graph.finding;
-    else if (graph?.nodes) finding = "Outlined: the assignments that make the conflict clause false. Red: resolved so far.";
-    this.part(".finding").textContent = finding;
-    if (graph?.nodes) {
-      const { drawing, focus } = drawGraph(run, graph, position);
-      this.fill(".graph .canvas", [drawing], focus);
-    } else {
-      const text = graph ? `With ${graph.size} nodes, this graph is too large to draw. The text and DOT outputs have it.` : "No conflict so far.";
-      this.fill(".graph .canvas", [html("p", "quiet", text)], null);
-    }
+  /** @param {string} view */
+  showPicture(view) {
+    for (const tab of this.part(".tabs").children) tab.setAttribute("aria-pressed", String(tab.textContent === view));
+    this.part(".zoom").style.visibility = view === "Tree" || view === "Graph" ? "visible" : "hidden";
+    const { drawing, focus, caption = "" } = VIEWS[view](this);
+    this.part(".finding").textContent = caption;
+    this.fill(".canvas", [drawing], focus);
   }
 }

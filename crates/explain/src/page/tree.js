@@ -48,37 +48,45 @@ function treeLine(run, step) {
 }
 
 /**
- * The tree at a position, and the box of the latest step.
- * @type {(run: Run, layout: ReturnType<typeof layOutTree>, position: number, goTo: (position: number) => void)
- *   => {drawing: SVGElement, focus: SVGElement}}
+ * Where a run stands in its tree: the latest node, the path to it, and whether it holds a model.
+ * @type {(run: Run, position: number) => {latest: number, path: Set<number>, solved: boolean}}
  */
-function drawTree(run, { boxes, width, height }, position, goTo) {
-  const drawing = picture(width, height, "Search tree");
+function placeInTree(run, position) {
   const latest = Math.max(0, run.tree.findLastIndex((node) => node.start < position));
   const path = new Set();
   for (let index = latest; index !== null; index = run.tree[index].parent) path.add(index);
-  const solved = position === run.steps.length && run.verdict.startsWith("Satisfiable");
-  let focus;
-  boxes.slice(0, latest + 1).forEach((box, index) => {
-    const node = run.tree[index];
+  return { latest, path, solved: position === run.steps.length && run.verdict.startsWith("Satisfiable") };
+}
+
+/**
+ * The tree at a position, as boxes. What is still ahead is faint and has no text.
+ * @type {(run: Run, layout: ReturnType<typeof layOutTree>, position: number, goTo: (position: number) => void) => Picture}
+ */
+function drawTree(run, { boxes, width, height }, position, goTo) {
+  const drawing = picture(width, height, "Search tree");
+  drawing.classList.add("tree");
+  const { latest, path, solved } = placeInTree(run, position);
+  const groups = boxes.map((box, index) => {
+    const [node, ahead] = [run.tree[index], index > latest];
     if (node.parent !== null) {
       const above = boxes[node.parent];
       const d = `M${above.x + above.width / 2} ${above.y + above.height}V${above.rowEnd + TREE.rise / 2}H${box.x + box.width / 2}V${box.y}`;
-      drawing.append(svg("path", { d, class: classes({ active: path.has(index) }) }));
+      drawing.append(svg("path", { d, class: classes({ active: path.has(index), ahead }) }));
     }
     const taken = box.steps.filter((step) => step < position);
     const failed = taken.some((step) => run.steps[step]?.rule === "Conflict");
     const { x, y, width, height } = box;
-    const look = classes({ failed, active: index === latest, model: solved && index === latest });
-    focus = svg("g", { class: look }, svg("rect", { x, y, width, height, rx: 5 }));
+    const look = classes({ failed, ahead, active: index === latest, model: solved && index === latest });
+    const group = svg("g", { class: look }, svg("rect", { x, y, width, height, rx: 5 }));
     // A long box keeps its first line and its latest ones.
     const hidden = taken.length > TREE.mostLines ? taken.splice(1, taken.length - TREE.mostLines + 1, null) : [];
     taken.forEach((step, row) => {
       const text = step === null ? `… ${hidden.length} more` : treeLine(run, step);
-      focus.append(boxLine(box, row, text, classes({ minor: step === null, current: step === position - 1 })));
+      group.append(boxLine(box, row, text, classes({ minor: step === null, current: step === position - 1 })));
     });
-    focus.addEventListener("click", () => goTo(box.steps.at(-1) + 1));
-    drawing.append(focus);
+    group.addEventListener("click", () => goTo(box.steps.at(-1) + 1));
+    drawing.append(group);
+    return group;
   });
-  return { drawing, focus };
+  return { drawing, focus: groups[latest] };
 }

@@ -2,28 +2,31 @@
 //!
 //! Invariant: a sentence states only what the recorded steps show.
 
+mod elimination;
+mod summary;
+mod walk;
+
 use crate::assignment::{Assignment, Cause};
-use crate::clauses::{ClauseRef, Label, MOST_LISTED};
+use crate::clauses::{ClauseRef, MOST_LISTED, Origin};
 use crate::graph::Graph;
 use crate::names::LONGEST_CLAUSE;
-use crate::run::{Action, Dropped, Event, Run};
-use crate::{Explanation, Names};
-use backjump_core::{Cnf, Lit, Model, Outcome, Var};
-use std::collections::BTreeSet;
-
-/// A model is abridged after this many literals.
-const LONGEST_MODEL: usize = 200;
+use crate::remainder::{self, LARGEST_SET};
+use crate::run::{Action, Dropped, Elimination, Event, Premise, Run, Walk};
+use crate::{Explanation, Names, Procedure};
+use backjump_core::Cnf;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Narrator<'a> {
     pub run: &'a Run,
     pub names: &'a Names,
-    cnf: &'a Cnf,
+    pub cnf: &'a Cnf,
+    pub advice_when_cut: Option<&'a str>,
 }
 
 impl Explanation<'_> {
     pub(crate) fn narrators(&self) -> impl Iterator<Item = Narrator<'_>> {
-        self.runs.iter().map(|run| Narrator { run, names: &self.names, cnf: self.cnf })
+        let advice_when_cut = self.advice_when_cut.as_deref();
+        self.runs.iter().map(move |run| Narrator { run, names: &self.names, cnf: self.cnf, advice_when_cut })
     }
 
     /// The formula's size.
@@ -58,6 +61,11 @@ impl Narrator<'_> {
             Action::Back { .. } => "Back",
             Action::Restart => "Restart",
             Action::Forget(_) => "Forget",
+            Action::Walk(Walk::Try(_)) => "Try",
+            Action::Walk(Walk::Flip { .. }) => "Flip",
+            Action::Elimination(Elimination::Variable { .. }) => "Eliminate",
+            Action::Elimination(Elimination::Resolve { .. }) => "Resolve",
+            Action::Elimination(Elimination::Subsume(_)) => "Subsume",
         }
     }
 
@@ -79,10 +87,14 @@ impl Narrator<'_> {
                 let (pivot, resolvent) = (self.names.lit(*pivot), self.names.clause(resolvent));
                 format!("{pivot}{by} gives {resolvent}{}", self.dropped(dropped))
             }
-            Action::Learn { clause, dropped } => format!("{}{}", self.clause(*clause), self.dropped(dropped)),
+            Action::Learn { clause, dropped, .. } => {
+                format!("{}{}", self.clause(*clause), self.dropped(dropped))
+            }
             Action::Back { .. } => format!("to level {}", event.level),
             Action::Restart => String::new(),
             Action::Forget(number) => count(*number, "learned clause"),
+            Action::Walk(step) => self.walk_detail(step, event),
+            Action::Elimination(step) => self.elimination_detail(step),
         }
     }
 
@@ -112,12 +124,12 @@ impl Narrator<'_> {
                     "The conflict clause is resolved with {reason}, which implied {pivot}. It is still false."
                 )
             }
-            Action::Learn { clause, .. } => match self.run[*clause].lits.first() {
-                Some(&first) => {
+            Action::Learn { asserts, .. } => match *asserts {
+                Some(first) => {
                     let (first, uip) = (self.names.lit(first), self.names.lit(!first));
                     format!("{first} is the only literal from the conflict's level, so {uip} is the 1-UIP.")
                 }
-                None => "The empty clause follows from the formula.".into(),
+                None => "The empty clause follows from the formula, so that has no model.".into(),
             },
             Action::Back { from, asserts } => {
                 let undone = match from.saturating_sub(level) {
@@ -125,10 +137,15 @@ impl Narrator<'_> {
                     1 => format!("Level {from} is undone"),
                     _ => format!("Levels {} to {from} are undone", level + 1),
                 };
-                match asserts.map(|clause| self.run[clause].label) {
+                match asserts.map(|clause| &self.run[clause].label) {
                     Some(label) => format!("{undone}: level {level} is the lowest at which {label} is unit."),
                     None => format!("{undone}."),
                 }
+            }
+            Action::Walk(step) => self.why_walk(step),
+            Action::Elimination(step) => self.why_elimination(step),
+            Action::Restart if self.run.procedure == Procedure::LocalSearch => {
+                "This try has used up its flips.".into()
             }
             Action::Restart => "The search begins again and keeps what it has learned.".into(),
             Action::Forget(_) => {
@@ -160,6 +177,58 @@ impl Narrator<'_> {
     /// A clause with its label.
     pub fn clause(&self, clause: ClauseRef) -> String {
         format!("{} {}", self.run[clause].label, self.names.clause(&self.run[clause].lits))
+    }
+
+    /// The labels of the first few of `total` clauses.
+    fn labels(&self, clauses: &[ClauseRef], total: usize) -> String {
+        let shown = clauses.iter().take(LONGEST_CLAUSE);
+        let mut labels: Vec<String> = shown.map(|&clause| self.run[clause].label.clone()).collect();
+        if total > labels.len() {
+            labels.push(format!("… {} more", total - labels.len()));
+        }
+        labels.join(", ")
+    }
+
+    /// Whether the run has clause sets, and the formula is small enough to show them.
+    pub fn shows_clause_sets(&self) -> bool {
+        matches!(self.run.procedure, Procedure::Dpll | Procedure::DavisPutnam)
+            && self.cnf.num_clauses() <= LARGEST_SET
+    }
+
+    /// The clauses that are left after the step at `position`, each as a set, if the step changes them.
+    pub fn clause_set(&self, position: usize) -> Option<Vec<String>> {
+        let left = self.shows_clause_sets().then(|| remainder::after(self.run, position))??;
+        let write = |lits: &Vec<_>| match lits[..] {
+            [] => "□".into(),
+            _ => format!("{{{}}}", self.names.list(lits, ", ", LONGEST_CLAUSE)),
+        };
+        let mut parts: Vec<String> = left.iter().take(LARGEST_SET).map(write).collect();
+        if left.len() > LARGEST_SET {
+            parts.push(format!("… {} more", left.len() - LARGEST_SET));
+        }
+        Some(parts)
+    }
+
+    /// A line of the resolution proof: its label, its clause, and where that comes from.
+    pub fn resolution(&self, position: usize) -> [String; 3] {
+        let of_line = |position: usize| self.names.label(Origin::Resolvent(position + 1));
+        let line = &self.run.refutation[position];
+        let [first, second] = line.premises.map(|premise| match premise {
+            Premise::Input(clause) => self.run[clause].label.clone(),
+            Premise::Line(earlier) => of_line(earlier),
+        });
+        let again = line.repeats.map(|first| format!("; {} again", of_line(first))).unwrap_or_default();
+        let source = format!("from {first} and {second} on {}{again}", self.names.var(line.pivot));
+        [of_line(position), self.names.clause(&line.lits), source]
+    }
+
+    /// The size of the resolution proof.
+    pub fn proof_size(&self) -> String {
+        let lines = &self.run.refutation;
+        match lines.iter().filter(|line| line.repeats.is_some()).count() {
+            0 => count(lines.len(), "resolution"),
+            repeats => format!("{}, {repeats} of them done before", count(lines.len(), "resolution")),
+        }
     }
 
     /// A node of an implication graph.
@@ -202,98 +271,9 @@ impl Narrator<'_> {
             .map(|(lits, why)| format!("; {} {why}", self.names.list(lits, ", ", LONGEST_CLAUSE)))
             .collect()
     }
-
-    /// How the run ended.
-    pub fn verdict(&self) -> String {
-        let answer = match &self.run.outcome {
-            Outcome::Sat(model) => self.model(model),
-            Outcome::Unsat => "Unsatisfiable.".into(),
-            Outcome::Unknown(_) if self.run.cut => "No answer yet.".into(),
-            Outcome::Unknown(stop) => format!("No answer: {stop}."),
-        };
-        if self.run.cut {
-            format!("Cut after {}. {answer}", count(self.run.events.len(), "step"))
-        } else {
-            answer
-        }
-    }
-
-    fn model(&self, model: &Model) -> String {
-        let used = self.cnf.clauses().flatten().map(|lit| lit.var());
-        let vars: BTreeSet<Var> = used.chain(self.names.named()).collect();
-        let atoms = vars.into_iter().filter(|var| !self.names.meanings().contains_key(var));
-        let lits: Vec<Lit> = atoms.map(|var| var.lit(model.value(var))).collect();
-        if lits.is_empty() {
-            return "Satisfiable.".into();
-        }
-        format!("Satisfiable: {}", self.names.list(&lits, ", ", LONGEST_MODEL))
-    }
-
-    /// The work that the steps show.
-    pub fn totals(&self) -> String {
-        let of = |rule| self.run.events.iter().filter(|event| self.rule(event) == rule).count();
-        let (steps, decisions) = (count(self.run.events.len(), "step"), count(of("Decide"), "decision"));
-        format!(
-            "{steps}: {decisions}, {}, {}",
-            count(of("Propagate"), "propagation"),
-            count(of("Conflict"), "conflict")
-        )
-    }
-
-    /// What a reader needs to know in order not to be misled.
-    pub fn notes(&self) -> Vec<String> {
-        let run = self.run;
-        let list = |lits| self.names.list(lits, ", ", LONGEST_CLAUSE);
-        let mut notes = Vec::new();
-        if !run.skipped.is_empty() {
-            notes.push(format!(
-                "Given but skipped, being assigned already or in no clause: {}.",
-                list(&run.skipped)
-            ));
-        }
-        if !run.unused.is_empty() {
-            notes.push(format!("Given but not reached: {}.", list(&run.unused)));
-        }
-        if run.clauses.iter().any(|clause| matches!(clause.label, Label::Derived(_))) {
-            notes.push("Clauses S1, S2, … come from simplification, whose work is not shown.".into());
-        }
-        if run.assignments.iter().any(|assignment| assignment.cause == Cause::Unreported) {
-            notes.push(
-                "Literals marked ? or unreported were assigned without a step, and are shown at level 0."
-                    .into(),
-            );
-        }
-        if !run.cut && !self.steps_reach_the_answer() {
-            notes.push(
-                "The answer was found outside the search: on reading or simplifying the clauses, or by a guess.".into(),
-            );
-        }
-        notes
-    }
-
-    fn steps_reach_the_answer(&self) -> bool {
-        let events = &self.run.events;
-        match self.run.outcome {
-            Outcome::Sat(_) => {
-                let top = events.last().and_then(|event| event.top);
-                let trail: BTreeSet<Lit> = self.run.trail(top).map(|assignment| assignment.lit).collect();
-                let holds = |clause: &[Lit], lit: Lit| trail.contains(&lit) || clause.contains(&!lit);
-                self.cnf.clauses().all(|clause| clause.iter().any(|&lit| holds(clause, lit)))
-            }
-            Outcome::Unsat if self.run.graphs.last().is_some_and(|graph| graph.level == 0) => true,
-            Outcome::Unsat => {
-                let is_conflict = |event: &&Event| matches!(event.action, Action::Conflict(_));
-                events.iter().rfind(is_conflict).is_some_and(|last| {
-                    self.run
-                        .trail(last.top)
-                        .all(|assignment| !matches!(assignment.cause, Cause::Decision { .. }))
-                })
-            }
-            Outcome::Unknown(_) => true,
-        }
-    }
 }
 
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+fn count(number: impl ToString, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }

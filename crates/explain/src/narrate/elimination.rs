@@ -1,0 +1,54 @@
+//! The words for the steps of Davis-Putnam.
+
+use super::Narrator;
+use crate::clauses::ClauseRef;
+use crate::run::Elimination;
+use backjump_core::Lit;
+
+impl Narrator<'_> {
+    pub(super) fn elimination_detail(&self, step: &Elimination) -> String {
+        match step {
+            Elimination::Variable { var, positive, negative } => {
+                let side = |lit: Lit, clauses: &[ClauseRef]| match clauses {
+                    [] => format!("{} in no clause", self.names.lit(lit)),
+                    _ => format!("{} in {}", self.names.lit(lit), self.labels(clauses, clauses.len())),
+                };
+                format!("{}; {}", side(var.positive(), positive), side(var.negative(), negative))
+            }
+            Elimination::Resolve { pair, resolvent, .. } => {
+                let [first, second] = pair.map(|clause| &self.run[clause].label);
+                let result = resolvent.map_or("a tautology".into(), |clause| self.clause(clause));
+                format!("{first} and {second} give {result}")
+            }
+            Elimination::Subsume(clause) => self.clause(*clause),
+        }
+    }
+
+    pub(super) fn why_elimination(&self, step: &Elimination) -> String {
+        match step {
+            Elimination::Variable { var, positive, negative } => {
+                let is_unit = |&clause: &ClauseRef| self.run[clause].lits.len() == 1;
+                let var = self.names.var(*var);
+                if positive.is_empty() || negative.is_empty() {
+                    format!("{var} has one sign only, so its clauses go without a resolvent.")
+                } else if positive.iter().chain(negative).any(is_unit) {
+                    format!(
+                        "{var} has a unit clause, which stands for all clauses of its sign in the resolvents."
+                    )
+                } else {
+                    format!("The clauses of {var} are replaced by all their resolvents on it.")
+                }
+            }
+            Elimination::Resolve { resolvent: None, .. } => {
+                "The resolvent has a variable in both signs, so it says nothing.".into()
+            }
+            Elimination::Resolve { pivot, pair: [first, second], .. } => {
+                let (first, second) = (self.clause(*first), self.clause(*second));
+                format!("{first} and {second} are resolved on {}.", self.names.var(*pivot))
+            }
+            Elimination::Subsume(clause) => {
+                format!("{} contains another clause of the set, so it is dropped.", self.run[*clause].label)
+            }
+        }
+    }
+}
