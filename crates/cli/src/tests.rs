@@ -8,7 +8,7 @@ use std::fs;
 use std::path::PathBuf;
 
 /// The arguments that name files and are only read. Any other must be an [`OutputPath`].
-const INPUTS: [&str; 3] = ["file", "certificate", "paths"];
+const INPUTS: [&str; 5] = ["file", "certificate", "paths", "reconstruction", "model"];
 const FORMULA: &str = "p cnf 1 2\n1 0\n-1 0\n";
 const NOTES: &str = "notes to keep\n";
 

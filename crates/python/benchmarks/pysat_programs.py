@@ -14,14 +14,13 @@ from collections.abc import Callable
 from functools import partial
 from time import process_time
 
+import backjump.pysat
 from pysat.examples.lbx import LBX
 from pysat.examples.models import enumerate_models
 from pysat.examples.musx import MUSX
 from pysat.examples.rc2 import RC2, RC2Stratified
 from pysat.formula import WCNF, CNFPlus
 from pysat.solvers import Solver
-
-import backjump.pysat
 
 SOLVERS = ("backjump", "cadical195")
 SEEDS = range(5)

@@ -111,9 +111,10 @@ impl Solver {
     }
 
     /// Lets later calls use this many threads, the calling one among them. The others start only when a call has run for
-    /// long enough to pay for them, and end with it. Limits on counts and memory apply to each thread.
+    /// long enough to pay for them, and end with it. Limits on counts and memory apply to each thread. WebAssembly has
+    /// only the calling thread.
     pub fn set_threads(&mut self, threads: usize) {
-        self.threads = threads.max(1);
+        self.threads = if cfg!(target_family = "wasm") { 1 } else { threads.max(1) };
         self.configure_driver();
     }
 

@@ -3,17 +3,16 @@
 use super::Narrator;
 use crate::clauses::ClauseRef;
 use crate::run::Elimination;
-use backjump_core::Lit;
 
 impl Narrator<'_> {
     pub(super) fn elimination_detail(&self, step: &Elimination) -> String {
         match step {
             Elimination::Variable { var, positive, negative } => {
-                let side = |lit: Lit, clauses: &[ClauseRef]| match clauses {
-                    [] => format!("{} in no clause", self.names.lit(lit)),
-                    _ => format!("{} in {}", self.names.lit(lit), self.labels(clauses, clauses.len())),
-                };
-                format!("{}; {}", side(var.positive(), positive), side(var.negative(), negative))
+                let sides = [("positive", positive), ("negative", negative)].into_iter();
+                let sides = sides.filter(|(_, clauses)| !clauses.is_empty());
+                let sides: Vec<String> =
+                    sides.map(|(sign, clauses)| format!("{sign} in {}", self.labels(clauses, clauses.len()))).collect();
+                format!("{}: {}", self.names.var(*var), sides.join("; "))
             }
             Elimination::Resolve { pair, resolvent, .. } => {
                 let [first, second] = pair.map(|clause| &self.run[clause].label);

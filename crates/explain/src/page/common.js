@@ -55,7 +55,7 @@ function fittingScale(size, frame) {
   return Math.min(1, frame.width / size.width, frame.height / size.height);
 }
 
-/** @type {(drawing: SVGElement, scale: number) => void} */
+/** @type {(drawing: Element, scale: number) => void} */
 function shrink(drawing, scale) {
   for (const side of ["width", "height"]) drawing.setAttribute(side, String(Math.floor(scale * Number(drawing.getAttribute(side)))));
 }

@@ -2,6 +2,8 @@
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => document.getElementById(id);
+const slider = /** @type {HTMLInputElement} */ (byId("slider"));
+const movedRuns = /** @type {HTMLSelectElement} */ (byId("moved"));
 
 const panes = data.runs.map((run) => new Pane(run, (pane, position) => {
   pane.wanted = position;
@@ -15,7 +17,7 @@ let chosen = 0;
 /** @type {() => Pane[]} */
 function moved() {
   if (narrow.matches) return [panes[chosen]];
-  const choice = byId("moved").selectedIndex;
+  const choice = movedRuns.selectedIndex;
   return choice === 0 ? panes : [panes[choice - 1]];
 }
 
@@ -48,10 +50,10 @@ function refresh() {
   const furthest = greatest(moved().map((pane) => pane.position));
   for (const pane of moved()) pane.wanted = Math.min(pane.wanted, furthest);
   for (const pane of panes) pane.show();
-  byId("slider").max = greatest(moved().map((pane) => pane.run.steps.length));
-  byId("slider").value = furthest;
-  for (const id of ["first", "earlier", "back"]) byId(id).disabled = furthest === 0;
-  for (const id of ["forward", "later", "last"]) byId(id).disabled = atEnd();
+  slider.max = String(greatest(moved().map((pane) => pane.run.steps.length)));
+  slider.value = String(furthest);
+  for (const id of ["first", "earlier", "back"]) byId(id).toggleAttribute("disabled", furthest === 0);
+  for (const id of ["forward", "later", "last"]) byId(id).toggleAttribute("disabled", atEnd());
 }
 
 /** Shows this run on a narrow screen. Pictures are drawn for their frame, so all are redrawn. @type {(run: number) => void} */
@@ -72,9 +74,9 @@ byId("panes").append(...panes.map((pane) => pane.element));
 byId("choice").hidden = byId("runs").hidden = panes.length < 2;
 byId("earlier").hidden = byId("later").hidden = panes.every((pane) => pane.conflicts.length === 0);
 panes.forEach((pane, index) => byId("runs").appendChild(html("button", "", pane.run.solver)).addEventListener("click", () => choose(index)));
-byId("moved").append(...panes.map((pane) => html("option", "", pane.run.solver)));
-byId("moved").addEventListener("change", refresh);
-byId("slider").addEventListener("input", (event) => move(() => Number(event.target.value)));
+movedRuns.append(...panes.map((pane) => html("option", "", pane.run.solver)));
+movedRuns.addEventListener("change", refresh);
+slider.addEventListener("input", () => move(() => Number(slider.value)));
 for (const [id, target] of Object.entries(MOVES)) byId(id).addEventListener("click", () => move(target));
 document.addEventListener("keydown", (event) => {
   const id = KEYS[event.key] ?? KEYS[event.key.toLowerCase()];

@@ -15,12 +15,13 @@ class Pane {
     const order = (a, b) => a.since - b.since || a.number - b.number;
     this.clauseOrder = [...run.clauses.keys()].sort((a, b) => order(run.clauses[a], run.clauses[b]));
     this.conflicts = run.steps.flatMap((step, index) => (step.rule === "Conflict" ? [index + 1] : []));
-    this.element = document.getElementById("pane").content.firstElementChild.cloneNode(true);
+    const template = /** @type {HTMLTemplateElement} */ (document.getElementById("pane"));
+    this.element = /** @type {HTMLElement} */ (template.content.firstElementChild.cloneNode(true));
     this.part("h2").textContent = run.solver;
     this.part(".totals").textContent = run.cut ? `cut after ${run.totals}` : run.totals;
     this.part(".values h3").textContent = run.procedure === "walk" ? "Assignment" : "Trail";
     this.part(".values").hidden = run.procedure === "dp";
-    this.part(".shrink input").checked = run.procedure === "dpll" || run.procedure === "dp";
+    this.checkbox(".shrink").checked = run.procedure === "dpll" || run.procedure === "dp";
     this.element.addEventListener("change", () => this.redraw());
     for (const view of viewsOf(run)) {
       const tab = html("button", "", view);
@@ -47,12 +48,17 @@ class Pane {
 
   /** @returns {boolean} */
   get fullSize() {
-    return this.part(".zoom input").checked;
+    return this.checkbox(".zoom").checked;
   }
 
   /** @param {string} selector @returns {HTMLElement} */
   part(selector) {
     return this.element.querySelector(selector);
+  }
+
+  /** @param {string} label @returns {HTMLInputElement} */
+  checkbox(label) {
+    return this.element.querySelector(`${label} input`);
   }
 
   /** @param {number} lit @returns {string} */
@@ -121,7 +127,7 @@ class Pane {
 
   /** @param {Set<number>} trail @param {?number} used */
   showClauses(trail, used) {
-    const shrinks = this.part(".shrink input").checked;
+    const shrinks = this.checkbox(".shrink").checked;
     const known = this.clauseOrder.filter((index) => this.run.clauses[index].since <= this.position);
     const isLeft = (index) => {
       const { lits, until } = this.run.clauses[index];

@@ -59,7 +59,7 @@ function placeInTree(run, position) {
 }
 
 /**
- * The tree at a position, as boxes. What is still ahead is faint and has no text.
+ * The tree at a position, as boxes. What is still ahead is faint, with its first line only.
  * @type {(run: Run, layout: ReturnType<typeof layOutTree>, position: number, goTo: (position: number) => void) => Picture}
  */
 function drawTree(run, { boxes, width, height }, position, goTo) {
@@ -73,8 +73,8 @@ function drawTree(run, { boxes, width, height }, position, goTo) {
       const d = `M${above.x + above.width / 2} ${above.y + above.height}V${above.rowEnd + TREE.rise / 2}H${box.x + box.width / 2}V${box.y}`;
       drawing.append(svg("path", { d, class: classes({ active: path.has(index), ahead }) }));
     }
-    const taken = box.steps.filter((step) => step < position);
-    const failed = taken.some((step) => run.steps[step]?.rule === "Conflict");
+    const taken = ahead ? box.steps.slice(0, 1) : box.steps.filter((step) => step < position);
+    const failed = !ahead && taken.some((step) => run.steps[step]?.rule === "Conflict");
     const { x, y, width, height } = box;
     const look = classes({ failed, ahead, active: index === latest, model: solved && index === latest });
     const group = svg("g", { class: look }, svg("rect", { x, y, width, height, rx: 5 }));
