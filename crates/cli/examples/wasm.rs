@@ -33,7 +33,11 @@ pub extern "C" fn sat_add(number: i32) {
 pub extern "C" fn sat_solve(seconds: u32) -> u32 {
     STATE.with_borrow_mut(|(solver, _)| {
         let limits = Limits::new();
-        solver.set_limits(if seconds == 0 { limits } else { limits.with_time(Duration::from_secs(seconds.into())) });
+        solver.set_limits(if seconds == 0 {
+            limits
+        } else {
+            limits.with_time(Duration::from_secs(seconds.into()))
+        });
         match solver.solve() {
             Outcome::Sat(_) => 10,
             Outcome::Unsat => 20,

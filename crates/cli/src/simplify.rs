@@ -60,7 +60,11 @@ pub fn run(arguments: Arguments, mut files: Files) -> Result<ExitCode> {
         destination.save(|out| simplified.reconstruction.write(out))?;
     }
     formula.save(|out| {
-        writeln!(out, "c backjump simplify: {} clauses, from {clauses}", simplified.cnf.num_clauses())?;
+        writeln!(
+            out,
+            "c backjump simplify: the number of clauses went from {clauses} to {}",
+            simplified.cnf.num_clauses()
+        )?;
         write_cnf(out, &simplified.cnf)
     })?;
     Ok(ExitCode::SUCCESS)

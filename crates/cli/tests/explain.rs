@@ -90,7 +90,7 @@ fn names_come_through_dimacs_and_formula_files() {
 fn decisions_that_are_not_taken_and_cuts_are_reported() {
     let text = formula("a & (b | c) & (!b | !c)", &["--solver", "dpll", "--decide", "-a,b,c"]);
     assert_in_order(&text, &["skipped", ": ¬a.", "not reached: c."]);
-    assert!(formula(LECTURE, &["--max-steps", "2"]).ends_with("Cut after 2 steps. No answer yet.\n"));
+    assert_in_order(&formula(LECTURE, &["--max-steps", "2"]), &["--max-steps", "Cut after 2 steps. Satisfiable: "]);
 }
 
 #[test]
@@ -123,7 +123,7 @@ fn mistakes_are_named_and_lose_nothing() {
     fs::write(folder.path().join("a.cnf"), dimacs).unwrap();
     for (arguments, code, message) in [
         (&["a.cnf", "--decide", "3"][..], 1, "`3` is not an atom"),
-        (&["a.cnf", "--solver", "walksat"], 2, "choose cdcl, dpll or backtrack"),
+        (&["a.cnf", "--solver", "ddfw"], 2, "choose cdcl, dpll or backtrack"),
         (&["a.cnf", "--html", "./a.cnf"], 1, "would be overwritten"),
         (&["a.cnf", "--html", "b", "--dot", "b"], 1, "another output"),
         (&["a.cnf", "--dot", "missing/b"], 1, "cannot write missing/b"),
@@ -138,4 +138,55 @@ fn mistakes_are_named_and_lose_nothing() {
         );
     }
     assert_eq!(fs::read_to_string(folder.path().join("a.cnf")).unwrap(), dimacs);
+}
+
+#[test]
+fn a_lecture_keeps_level_0_and_explains_down_to_the_empty_clause() {
+    let lecture = "P1 & (!P2|P3) & (!P4|P3) & (P2|P4) & (!P1|!P4|!P3) & (P4|!P3)";
+    let text = formula(lecture, &["--decide=-P2", "--keep-level-0"]);
+    let (start, end) = text.rsplit_once("Conflict").unwrap();
+    assert!(start.contains("Learn      L1 (¬P1 ∨ ¬P4)\n"), "{text}");
+    assert_eq!(end.matches("Explain").count(), 4, "{text}");
+    assert_in_order(end, &["gives ⊥", "Learn      L2 ⊥", "Unsatisfiable."]);
+    assert!(formula(lecture, &["--decide=-P2"]).contains("L1 (¬P4)"));
+}
+
+#[test]
+fn a_label_names_its_clauses() {
+    let text = formula("C2: Not C or A\nRule: A -> B\nF: C & !B\nA | B", &[]);
+    assert_in_order(
+        &text,
+        &["C2   (¬C ∨ A)", "Rule (¬A ∨ B)", "F.1  (C)", "F.2  (¬B)", "c5   (A ∨ B)", "C by F.1"],
+    );
+    let (_, _, warning) = backjump(Path::new("."), &["explain", "--formula", "F: a; F: b"], "");
+    assert!(warning.contains("`F` is used twice"), "{warning}");
+}
+
+#[test]
+fn the_chain_has_its_names_and_reaches_its_answer() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let text = explain(&root, &["instances/chain-20-unsat.cnf"], "");
+    assert_in_order(&text, &["(¬P0 ∨ ¬A1 ∨ P1)", "Learn      L20 ⊥", "\nUnsatisfiable."]);
+    let chain = backjump(&root, &["generate", "chain", "8"], "").1;
+    let text = explain(&root, &["-", "--solver", "dpll", "--max-steps", "10"], &chain);
+    assert_in_order(
+        &text,
+        &["(A8 ∨ B8)", "127 decisions and 128 conflicts", "--max-steps", "10 steps. Unsatisfiable."],
+    );
+}
+
+#[test]
+fn the_other_procedures_show_their_choices_unless_brief() {
+    for (solver, step, below) in [
+        ("dp", "Eliminate", "{□}"),
+        ("dpll", "Flip", "as a proof"),
+        ("gsat", "Flip", "◀"),
+        ("walksat", "Flip", "breaks"),
+    ] {
+        let text = |more: &[&str]| {
+            formula("{{a, b}, {a, -b}, {-a, b}, {-a, -b}}", &[&["--solver", solver], more].concat())
+        };
+        assert_in_order(&text(&[]), &[step, below]);
+        assert!(text(&["--brief"]).contains(step) && !text(&["--brief"]).contains(below), "{solver}");
+    }
 }

@@ -244,3 +244,15 @@ fn an_engines_model_has_the_assumed_variables_and_the_solver_can_be_sent() {
     assert!(matches!(notes.recv(), Ok(Note::Satisfied(_))));
     assert!(outcome.model().is_some_and(|model| model.value(Var::from_index(39)) && model.num_vars() == 40));
 }
+
+#[test]
+fn random_phases_give_each_seed_its_own_model() {
+    let model = |seed: u64, random_phases| {
+        let (mut solver, _) = solver(&[("seed", &seed.to_string()), ("random_phases", random_phases)]);
+        solver.add_cnf(&random_ksat(60, 100, 3, 1).unwrap());
+        solver.solve().model().unwrap().lits().collect::<Vec<_>>()
+    };
+    let distinct = |on| (0..10).map(|seed| model(seed, on)).collect::<std::collections::HashSet<_>>().len();
+    assert_eq!((distinct("off"), distinct("on")), (1, 10));
+    assert_eq!(model(3, "on"), model(3, "on"));
+}

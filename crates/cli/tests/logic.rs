@@ -118,3 +118,18 @@ fn dimacs_output_reads_back() {
         assert_eq!(out.matches("\nc var ").count(), vars);
     }
 }
+
+#[test]
+fn a_core_is_the_users_own_lines() {
+    let file = "# facts\r\nC1:  a →  b   # why\r\nc | d\r\n(a &\r\n  true)\r\n";
+    let expected =
+        "yes\n<stdin>:2: C1:  a →  b   # why\n<stdin>:4: (a &\n<stdin>:5:   true)\n<argument 2>:1: ¬b\n";
+    assert_eq!(run(&["core", "-", "¬b"], file), (0, expected.into(), String::new()));
+    prints(&["core", "a -> b", "a"], 1, "no\n");
+}
+
+#[test]
+fn a_count_needs_no_listing() {
+    let atoms: Vec<String> = (1..=30).map(|number| format!("a{number}")).collect();
+    prints(&["models", "--count", &format!("exactly(10, {})", atoms.join(", "))], 0, "yes\n30045015\n");
+}

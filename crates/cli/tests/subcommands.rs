@@ -92,3 +92,17 @@ fn completions_know_the_flags() {
     }
     assert!(run("completions bash", "").out.contains("walksat"));
 }
+
+#[test]
+fn a_count_may_be_far_too_large_to_list() {
+    let triples: String =
+        (0..100).map(|n| format!("{} {} {} 0\n", 3 * n + 1, 3 * n + 2, 3 * n + 3)).collect();
+    let formula = format!("p cnf 300 100\n{triples}");
+    let seven_to_the_100th =
+        "3234476509624757991344647769100216810857203198904625400933895331391691459636928060001";
+    assert_eq!(run("models - --count", &formula).out.lines().last(), Some(seven_to_the_100th));
+    assert_eq!(
+        run("models - --limit 5", &formula).out.lines().filter(|line| line.starts_with('v')).count(),
+        5
+    );
+}

@@ -14,7 +14,9 @@ fn formula(seed: u64) -> Cnf {
     let (vars, mut cnf) = (3 + random.below(6), Cnf::new());
     for _ in 0..vars * 5 {
         let length = [1, 2, 2, 2, 2, 2, 2].get(random.below(30)).copied().unwrap_or(3);
-        cnf.push(&(0..length).map(|_| Var::from_index(random.below(vars)).lit(random.coin())).collect::<Vec<_>>());
+        cnf.push(
+            &(0..length).map(|_| Var::from_index(random.below(vars)).lit(random.coin())).collect::<Vec<_>>(),
+        );
     }
     cnf
 }
@@ -35,7 +37,10 @@ fn explain(cnf: &Cnf, procedure: Procedure, solver: &mut dyn Solver, keep_level_
 /// The literals in a text, in their order.
 fn lits(text: &str) -> Vec<i32> {
     let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '¬');
-    words.filter(|word| word.contains('x')).map(|word| word.replace('x', "").replace('¬', "-").parse().unwrap()).collect()
+    words
+        .filter(|word| word.contains('x'))
+        .map(|word| word.replace('x', "").replace('¬', "-").parse().unwrap())
+        .collect()
 }
 
 fn clause(text: &str) -> Clause {
@@ -50,13 +55,20 @@ fn step(line: &str) -> Option<(&str, Vec<&str>)> {
 
 fn inputs(cnf: &Cnf) -> BTreeMap<String, Clause> {
     let numbered = cnf.clauses().zip(1..);
-    numbered.map(|(lits, number)| (format!("c{number}"), lits.iter().map(|lit| lit.to_dimacs()).collect())).collect()
+    numbered
+        .map(|(lits, number)| (format!("c{number}"), lits.iter().map(|lit| lit.to_dimacs()).collect()))
+        .collect()
 }
 
 fn resolve(first: &Clause, second: &Clause, pivot: i32) -> Clause {
     let sign = if first.contains(&pivot) && second.contains(&-pivot) { pivot } else { -pivot };
     assert!(first.contains(&sign) && second.contains(&-sign), "{first:?} and {second:?} on {pivot}");
-    first.iter().filter(|&&lit| lit != sign).chain(second.iter().filter(|&&lit| lit != -sign)).copied().collect()
+    first
+        .iter()
+        .filter(|&&lit| lit != sign)
+        .chain(second.iter().filter(|&&lit| lit != -sign))
+        .copied()
+        .collect()
 }
 
 fn is_unsat(lines: &[String]) -> bool {
@@ -65,7 +77,8 @@ fn is_unsat(lines: &[String]) -> bool {
 
 /// The clauses of a printed set, which may go on over several lines.
 fn clause_set(lines: &[String]) -> Vec<Clause> {
-    let text: String = lines.iter().take_while(|line| line.starts_with(['{', '□'])).map(String::as_str).collect();
+    let text: String =
+        lines.iter().take_while(|line| line.starts_with(['{', '□'])).map(String::as_str).collect();
     let inner = text[1..text.len() - 1].replace('□', "{}");
     let mut clauses: Vec<Clause> = inner.split('{').skip(1).map(clause).collect();
     clauses.sort();
@@ -77,7 +90,8 @@ fn cdcl_ends_in_a_resolution_proof_of_the_empty_clause() {
     let mut refuted = 0;
     for (seed, keep_level_0) in (0..300).flat_map(|seed| [(seed, false), (seed, true)]) {
         let cnf = formula(seed);
-        let mut solver = backjump_cdcl::Solver::with_options(backjump_cdcl::Options::preset("textbook").unwrap());
+        let mut solver =
+            backjump_cdcl::Solver::with_options(backjump_cdcl::Options::preset("textbook").unwrap());
         let lines = explain(&cnf, Procedure::Cdcl, &mut solver, keep_level_0);
         let (mut known, mut conflict, mut learned) = (inputs(&cnf), Clause::new(), None);
         // The literals that have a unit clause by resolution.
@@ -153,9 +167,12 @@ fn dpll_shows_what_is_left_and_which_variables_are_free() {
                     levels.extend(matches!(rule, "Decide" | "Flip").then(Vec::new));
                     levels.last_mut().unwrap().push(lits(words[0])[0]);
                     let trail = levels.concat();
-                    let open = inputs(&cnf).into_values().filter(|clause| !trail.iter().any(|lit| clause.contains(lit)));
-                    let mut left: Vec<Clause> =
-                        open.map(|clause| clause.into_iter().filter(|lit| !trail.contains(&-lit)).collect()).collect();
+                    let open = inputs(&cnf)
+                        .into_values()
+                        .filter(|clause| !trail.iter().any(|lit| clause.contains(lit)));
+                    let mut left: Vec<Clause> = open
+                        .map(|clause| clause.into_iter().filter(|lit| !trail.contains(&-lit)).collect())
+                        .collect();
                     left.sort();
                     assert_eq!(clause_set(&lines[position + 1..]), left, "seed {seed}: {line}");
                 }
@@ -187,7 +204,11 @@ fn davis_putnam_resolves_to_the_empty_clause_or_the_empty_set() {
                 "Eliminate" => pivot = lits(words[0])[0],
                 "Resolve" => {
                     let resolvent = resolve(&set[words[0]], &set[words[2]], pivot);
-                    assert_eq!(line.ends_with("a tautology"), is_tautology(&resolvent), "seed {seed}: {line}");
+                    assert_eq!(
+                        line.ends_with("a tautology"),
+                        is_tautology(&resolvent),
+                        "seed {seed}: {line}"
+                    );
                     if !is_tautology(&resolvent) {
                         assert_eq!(clause(line), resolvent, "seed {seed}: {line}");
                         set.insert(words[4].into(), resolvent);
@@ -221,7 +242,9 @@ fn local_search_lists_what_each_flip_leaves_false() {
             options.set(name, value).unwrap();
         }
         let lines = explain(&cnf, Procedure::LocalSearch, &mut LocalSearch::with_options(options), false);
-        let flip = |values: &Clause, lit: i32| values.iter().map(|&old| if old == -lit { lit } else { old }).collect();
+        let flip = |values: &Clause, lit: i32| {
+            values.iter().map(|&old| if old == -lit { lit } else { old }).collect()
+        };
         let (mut before, mut values, mut fewest) = (Clause::new(), Clause::new(), 0);
         for line in lines.iter().filter(|line| line.contains("leaves")) {
             let (flipped, leaves) = line.split_once("leaves").unwrap();
@@ -234,10 +257,15 @@ fn local_search_lists_what_each_flip_leaves_false() {
                 None => flip(&before, lits(flipped)[0]),
             };
             let inputs = inputs(&cnf);
-            let expected: Vec<&String> = inputs.keys().filter(|label| inputs[*label].is_disjoint(&state)).collect();
-            let shown: Vec<&str> = leaves.split([' ', ',']).filter(|word| inputs.contains_key(*word)).collect();
+            let expected: Vec<&String> =
+                inputs.keys().filter(|label| inputs[*label].is_disjoint(&state)).collect();
+            let shown: Vec<&str> =
+                leaves.split([' ', ',']).filter(|word| inputs.contains_key(*word)).collect();
             assert_eq!(shown.len(), expected.len().min(10), "seed {seed}: {line}");
-            assert!(shown.iter().all(|label| expected.iter().any(|other| other == label)), "seed {seed}: {line}");
+            assert!(
+                shown.iter().all(|label| expected.iter().any(|other| other == label)),
+                "seed {seed}: {line}"
+            );
             if step(line).is_some() {
                 fewest = expected.len();
             } else {

@@ -106,6 +106,16 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Default::default() })]
 
     #[test]
+    fn every_step_to_a_cnf_keeps_the_meaning(formula in formulas()) {
+        let Ok(steps) = formula.cnf_steps() else { return Ok(()) };
+        for step in &steps {
+            prop_assert_eq!(true_rows(step.formula(), 31), true_rows(&formula, 31), "{}", step.rule());
+        }
+        let [.., pushed, _, simplified] = &steps[..] else { unreachable!() };
+        prop_assert!(is_nnf(pushed.formula()) && is_simplified(simplified.formula(), And, Or));
+    }
+
+    #[test]
     fn the_four_methods_list_exactly_the_models(formula in formulas(), mask in prop_oneof![Just(31), 0..32_usize]) {
         let shown: Vec<String> = formula.atoms().into_iter().filter(|name| bit(name) & mask != 0).collect();
         let expected = Vec::from_iter(true_rows(&formula, shown.iter().map(|name| bit(name)).sum()));

@@ -160,3 +160,18 @@ fn whatever_is_done_to_the_inner_solver_counts() {
         assert_eq!(solver.solve().unwrap(), expected);
     }
 }
+
+#[test]
+fn it_propagates_and_flips() -> Result<()> {
+    let mut solver = Backjump::default();
+    solver.extend([clause![!lit![0], lit![1]], clause![lit![1], lit![2]]]);
+    let result = solver.propagate(&[lit![0]], false)?;
+    assert_eq!((result.conflict, result.propagated), (false, vec![lit![0], lit![1]]));
+    assert!(solver.propagate(&[lit![0], !lit![1]], false)?.conflict);
+
+    assert!(solver.flip_lit(lit![2]).is_err());
+    assert_eq!(solver.solve_assumps(&[lit![0], lit![2]])?, Sat);
+    assert!(!solver.is_flippable(lit![1])? && !solver.flip_lit(lit![1])? && solver.flip_lit(lit![2])?);
+    assert_eq!((solver.lit_val(lit![1])?, solver.lit_val(lit![2])?), (TernaryVal::True, TernaryVal::False));
+    Ok(())
+}

@@ -10,8 +10,9 @@ impl Narrator<'_> {
             Elimination::Variable { var, positive, negative } => {
                 let sides = [("positive", positive), ("negative", negative)].into_iter();
                 let sides = sides.filter(|(_, clauses)| !clauses.is_empty());
-                let sides: Vec<String> =
-                    sides.map(|(sign, clauses)| format!("{sign} in {}", self.labels(clauses, clauses.len()))).collect();
+                let sides: Vec<String> = sides
+                    .map(|(sign, clauses)| format!("{sign} in {}", self.labels(clauses, clauses.len())))
+                    .collect();
                 format!("{}: {}", self.names.var(*var), sides.join("; "))
             }
             Elimination::Resolve { pair, resolvent, .. } => {

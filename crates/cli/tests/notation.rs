@@ -1,0 +1,71 @@
+//! Formulas as lecture notes print them, in `logic` and in `explain`.
+
+mod common;
+
+use common::{Run, command, feed};
+
+fn run(arguments: &[&str]) -> Run {
+    let mut backjump = command("");
+    backjump.args(arguments);
+    feed(backjump, "")
+}
+
+/// What is typed, and what it means in the plain syntax.
+fn rows() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let file = include_str!("notation.tsv").lines().skip(1).map(|line| line.split_once('\t').unwrap());
+    file.chain([
+        ("{a, ¬b}, {c}", "(a | !b) & c"),
+        (r"\{\{p, \bar{q}\}, \{q\}\}", "(p | !q) & q"),
+        (r"$\alpha \wedge \lnot \beta \Rightarrow \bot$", "α & !β -> false"),
+        (r"\overline{a \lor b}", "!(a | b)"),
+        ("-a | b", "!a | b"),
+    ])
+}
+
+#[test]
+fn logic_reads_every_row_as_what_it_means() {
+    assert!(rows().count() > 15);
+    for (typed, means) in rows() {
+        let Run { code, out, err } = run(&["logic", "equiv", "--", typed, means]);
+        assert_eq!((code, &*out, &*err), (Some(0), "yes\n", ""), "{typed}");
+    }
+}
+
+#[test]
+fn explain_reads_every_row_as_what_it_means() {
+    let is_refuted = |formula: &str| {
+        let run = run(&["explain", "--formula", formula]);
+        assert_eq!((run.code, &*run.err), (Some(0), ""), "{formula}");
+        run.out.ends_with("Unsatisfiable.\n")
+    };
+    for (typed, means) in rows() {
+        assert!(is_refuted(&format!("{typed}\n!({means})")), "{typed}");
+        assert_eq!(is_refuted(typed), means == "false", "{typed}");
+    }
+}
+
+#[test]
+fn eval_takes_an_interpretation_in_braces() {
+    for (interpretation, code) in
+        [("{P ↦ 1, Q ↦ 0}", 0), ("{P=True, Q=False}", 0), ("{P ↦ true, Q ↦ true}", 1)]
+    {
+        assert_eq!(run(&["logic", "eval", "P & !Q", interpretation]).code, Some(code), "{interpretation}");
+    }
+}
+
+#[test]
+fn what_is_refused_gets_a_hint_that_fits() {
+    for (typed, hint) in [
+        (r"\forall x p", "no quantifiers"),
+        ("∀x p(x)", "no quantifiers"),
+        (r"p \foo q", r"`\land`"),
+        ("p ⊨ q", "`entails`"),
+        ("p if q", "only if"),
+        ("p, q", "`&` or `;`"),
+        ("{}", "`□`"),
+        ("{{a, b}, {c}", "expected `}`"),
+    ] {
+        let run = run(&["logic", "sat", typed]);
+        assert!(run.code == Some(2) && run.err.contains(hint), "{typed}: {run:?}");
+    }
+}
