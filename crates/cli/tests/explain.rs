@@ -90,7 +90,10 @@ fn names_come_through_dimacs_and_formula_files() {
 fn decisions_that_are_not_taken_and_cuts_are_reported() {
     let text = formula("a & (b | c) & (!b | !c)", &["--solver", "dpll", "--decide", "-a,b,c"]);
     assert_in_order(&text, &["skipped", ": ¬a.", "not reached: c."]);
-    assert_in_order(&formula(LECTURE, &["--max-steps", "2"]), &["--max-steps", "Cut after 2 steps. Satisfiable: "]);
+    assert_in_order(
+        &formula(LECTURE, &["--max-steps", "2"]),
+        &["--max-steps", "Cut after 2 steps. Satisfiable: "],
+    );
 }
 
 #[test]

@@ -110,13 +110,18 @@ fn parse(bytes: &[u8]) -> Result<Saved, String> {
 }
 
 /// Takes the lock unless someone else has it. A file system without locks is used without.
+#[cfg(unix)]
 #[allow(unsafe_code)]
 fn is_locked(file: &File) -> bool {
-    #[cfg(unix)]
     // SAFETY: the descriptor is open for as long as `file` is borrowed.
     if unsafe { libc::flock(std::os::fd::AsRawFd::as_raw_fd(file), libc::LOCK_EX | libc::LOCK_NB) } != 0 {
         return io::Error::last_os_error().kind() == io::ErrorKind::WouldBlock;
     }
+    false
+}
+
+#[cfg(not(unix))]
+fn is_locked(_: &File) -> bool {
     false
 }
 

@@ -8,6 +8,10 @@ use crate::run::Run;
 use crate::{Names, dot, elimination, html, refutation, replay, text, walk};
 use backjump_core::{Cnf, Outcome, Solver};
 use std::io::{self, Write};
+use std::time::Duration;
+
+/// Davis-Putnam and local search are replayed on the whole formula, which may have at most this many literals.
+const MOST_LITERALS: usize = 100_000;
 
 /// What kind of solver a run comes from, which decides how it is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +40,11 @@ pub enum Error {
     /// The solver's model falsifies the clause with this one-based number.
     #[error("the solver's model falsifies clause {0}")]
     WrongModel(usize),
+    /// The formula has this many literals, which is too many for the procedure.
+    #[error(
+        "the formula has {0} literals, and Davis-Putnam and local search are shown for at most {MOST_LITERALS}"
+    )]
+    TooLarge(usize),
 }
 
 /// A formula and the runs of solvers on it, to be written as text, DOT or HTML.
@@ -57,7 +66,12 @@ impl<'a> Explanation<'a> {
     /// An explanation of `cnf` with no run yet. The title is any text, such as a file's name.
     pub fn new(title: &str, cnf: &'a Cnf, names: Names) -> Self {
         let max_steps = Self::DEFAULT_MAX_STEPS;
-        let settings = Settings { decisions: Vec::new(), max_steps, steps_after_cut: 0, keep_level_0: false };
+        let settings = Settings {
+            decisions: Vec::new(),
+            max_steps,
+            time_after_cut: Duration::ZERO,
+            keep_level_0: false,
+        };
         Self {
             title: printable(title),
             cnf,
@@ -87,10 +101,10 @@ impl<'a> Explanation<'a> {
         self.settings.max_steps = max_steps;
     }
 
-    /// Lets later runs go on for this many steps after they are cut, unrecorded, to reach their answer. The
-    /// default is 0.
-    pub fn set_steps_after_cut(&mut self, steps: u64) {
-        self.settings.steps_after_cut = steps;
+    /// Lets later runs go on for this long after they are cut, unrecorded, to reach their answer. The default is
+    /// no time. In WebAssembly, which has no clock, any other lets them finish.
+    pub fn set_time_after_cut(&mut self, time: Duration) {
+        self.settings.time_after_cut = time;
     }
 
     /// A sentence for the reader of a run that is cut, such as how to see more.
@@ -110,13 +124,17 @@ impl<'a> Explanation<'a> {
     }
 
     /// Gives the formula to `solver`, which should be new, and records its run under the heading `name`.
-    /// The outcome of a run that is cut is unknown, unless [`Explanation::set_steps_after_cut`] lets it finish.
+    /// The outcome of a run that is cut is unknown, unless [`Explanation::set_time_after_cut`] lets it finish.
     pub fn record(
         &mut self,
         name: &str,
         procedure: Procedure,
         solver: &mut dyn Solver,
     ) -> Result<Outcome, Error> {
+        let replays_all_clauses = matches!(procedure, Procedure::DavisPutnam | Procedure::LocalSearch);
+        if replays_all_clauses && self.cnf.num_lits() > MOST_LITERALS {
+            return Err(Error::TooLarge(self.cnf.num_lits()));
+        }
         let mut recorder = Recorder::new(&self.settings);
         solver.add_cnf(self.cnf);
         let outcome = solver.solve_observed(&mut recorder);

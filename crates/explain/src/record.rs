@@ -2,7 +2,8 @@
 //!
 //! Invariant: the kept steps are a prefix of the run, and the run counts as cut only if a step was dropped.
 
-use backjump_core::{Lit, Observer, Step, Var};
+use backjump_core::{Lit, Observer, Step, Timer, Var};
+use std::time::Duration;
 
 /// A [`Step`] that owns its clauses.
 pub(crate) enum Report {
@@ -32,8 +33,8 @@ pub(crate) enum Report {
 pub(crate) struct Settings {
     pub decisions: Vec<Lit>,
     pub max_steps: usize,
-    /// How far a run goes on, unrecorded, after it is cut.
-    pub steps_after_cut: u64,
+    /// How long a run goes on, unrecorded, after it is cut.
+    pub time_after_cut: Duration,
     pub keep_level_0: bool,
 }
 
@@ -50,8 +51,8 @@ pub(crate) struct Work {
 pub(crate) struct Recorder<'a> {
     pub settings: &'a Settings,
     pub reports: Vec<Report>,
-    /// The steps that came after the cut.
-    pub dropped: u64,
+    /// Started at the first step that was dropped.
+    pub cut: Option<Timer>,
     pub work: Work,
     /// The user's decisions that the solver has not asked for yet.
     pub waiting: &'a [Lit],
@@ -63,8 +64,8 @@ pub(crate) struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub fn new(settings: &'a Settings) -> Self {
-        let (reports, dropped, work, skipped, offered, taken) = Default::default();
-        Self { settings, reports, dropped, work, waiting: &settings.decisions, skipped, offered, taken }
+        let (reports, cut, work, skipped, offered, taken) = Default::default();
+        Self { settings, reports, cut, work, waiting: &settings.decisions, skipped, offered, taken }
     }
 
     fn is_full(&self) -> bool {
@@ -91,7 +92,7 @@ impl Observer for Recorder<'_> {
             _ => {}
         }
         if self.is_full() {
-            self.dropped += 1;
+            self.cut.get_or_insert_with(Timer::start);
             return;
         }
         let report = match step {
@@ -120,7 +121,7 @@ impl Observer for Recorder<'_> {
     }
 
     fn decide(&mut self) -> Option<Lit> {
-        if self.is_full() && self.settings.steps_after_cut == 0 {
+        if self.is_full() && self.settings.time_after_cut.is_zero() {
             return None;
         }
         self.skipped.extend(self.offered);
@@ -129,6 +130,6 @@ impl Observer for Recorder<'_> {
     }
 
     fn should_stop(&mut self) -> bool {
-        self.dropped > self.settings.steps_after_cut
+        self.cut.as_ref().is_some_and(|cut| cut.elapsed() >= self.settings.time_after_cut)
     }
 }

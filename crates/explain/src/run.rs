@@ -153,7 +153,7 @@ impl Run {
             graphs: Vec::new(),
             refutation: Vec::new(),
             outcome,
-            cut: recorder.dropped > 0,
+            cut: recorder.cut.is_some(),
             work: recorder.work,
             skipped: recorder.skipped.clone(),
             unused: recorder.waiting.to_vec(),

@@ -30,7 +30,7 @@ fn lit(number: i32) -> Lit {
 /// Text, DOT and HTML.
 fn outputs(title: &str, cnf: &Cnf, names: Names, steps: &[Step]) -> [String; 3] {
     let mut explanation = Explanation::new(title, cnf, names);
-    for procedure in [Procedure::Dpll, Procedure::Cdcl] {
+    for procedure in [Procedure::Dpll, Procedure::Cdcl, Procedure::DavisPutnam, Procedure::LocalSearch] {
         explanation.record(title, procedure, &mut Scripted(steps, Outcome::Unsat)).unwrap();
     }
     let [mut text, mut dot, mut html] = Default::default();
@@ -98,6 +98,12 @@ fn random_step<'a>(lits: &'a [Lit], random: &mut backjump_core::Random) -> Step<
         Step::Back(clause.len()),
         Step::Restart,
         Step::Forget(1),
+        Step::Try(clause),
+        Step::Take(clause),
+        Step::Move(lit),
+        Step::Eliminate(lit.var()),
+        Step::Resolve(clause, &lits[2..]),
+        Step::Subsume(clause),
     ];
     steps[random.below(steps.len())]
 }
@@ -119,4 +125,14 @@ fn names_stay_text() {
     let unescaped = dot.replace(r"\\", "").replace(r#"\""#, "");
     let syntax: String = unescaped.split('"').step_by(2).collect();
     assert!(!syntax.contains("img") && !syntax.contains("a->b") && syntax.ends_with("}\n"), "{syntax}");
+}
+
+#[test]
+fn a_huge_formula_is_refused_where_every_clause_would_be_replayed() {
+    let cnf = Cnf::from_clauses([1..=100_001]).unwrap();
+    let record = |procedure| {
+        Explanation::new("", &cnf, Names::new()).record("", procedure, &mut Scripted(&[], Outcome::Unsat))
+    };
+    assert_eq!(record(Procedure::LocalSearch), Err(Error::TooLarge(100_001)));
+    assert_eq!(record(Procedure::Cdcl), Ok(Outcome::Unsat));
 }

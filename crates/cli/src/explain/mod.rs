@@ -13,9 +13,10 @@ use source::Source;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
-/// A run that is cut goes on for this many steps, which take a few seconds at most, to reach its answer.
-const STEPS_AFTER_CUT: u64 = 20_000_000;
+/// A run that is cut goes on for this long, to reach its answer.
+const TIME_AFTER_CUT: Duration = Duration::from_secs(5);
 /// The length of a try of local search, unless the user gives one.
 const FLIPS_PER_VARIABLE: usize = 5;
 
@@ -80,7 +81,7 @@ pub fn run(Command::Explain(arguments): Command, mut files: Files) -> Result<Exi
 
     let mut explanation = Explanation::new(&title, &cnf, names);
     explanation.set_max_steps(arguments.max_steps);
-    explanation.set_steps_after_cut(STEPS_AFTER_CUT);
+    explanation.set_time_after_cut(TIME_AFTER_CUT);
     explanation.set_advice_when_cut("A larger --max-steps shows more of the run.");
     explanation.set_keep_level_0(arguments.keep_level_0);
     explanation.set_brief(arguments.brief);

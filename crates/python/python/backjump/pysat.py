@@ -18,8 +18,9 @@ from . import _backjump
 __all__ = ["NAME", "Solver", "register"]
 
 NAME = "backjump"
-# PySAT's encodings make a variable true to pay for something, so false is the better first guess.
-_OPTIONS: dict[str, Any] = {"phase": False}
+# PySAT's encodings make a variable true to pay for something, so false is the better first guess. A lucky
+# model ignores that, and programs that improve on their first model would then have much further to go.
+_OPTIONS: dict[str, Any] = {"phase": False, "lucky": False}
 
 
 def _unsupported(what: str) -> Callable[..., NoReturn]:
