@@ -82,6 +82,11 @@ impl Reconstruction {
         let version = read_field(&mut input, MAGIC)?.ok_or_else(|| {
             ReadError(format!("this is no reconstruction: it does not begin with `{MAGIC}`"))
         })?;
+        if version.parse::<u32>().is_err() {
+            return Err(ReadError::new(
+                "the reconstruction is damaged: its first line does not end in a version",
+            ));
+        }
         if version != VERSION {
             return Err(ReadError(format!(
                 "this reconstruction has version {version}, and needs a newer backjump"

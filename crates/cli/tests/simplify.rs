@@ -37,5 +37,6 @@ fn version_1_still_opens_and_other_files_are_refused() {
     let stack = fs::read_to_string(stored.join("reconstruction-1.txt")).unwrap();
     let later = stack.replace("reconstruction 1", "reconstruction 2");
     run("reconstruction-1.cnf - /dev/null", &later).assert_refused(1, "version");
+    run("reconstruction-1.cnf - /dev/null", &stack.replace('\n', "\r")).assert_refused(1, "first line");
     run("reconstruction-1.cnf - /dev/null", &stack[..stack.len() - 4]).assert_refused(1, "clauses");
 }
