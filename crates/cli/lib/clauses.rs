@@ -13,8 +13,8 @@ const LEAST_PRUNED: usize = 1 << 14;
 #[derive(Clone, Default)]
 struct Level {
     clauses: Packed,
-    /// How many bytes it had after it was last looked at for pruning.
-    pruned: usize,
+    /// It is next looked at for pruning when it has this many bytes more than [`LEAST_PRUNED`].
+    next_look: usize,
 }
 
 #[derive(Clone, Default)]
@@ -64,21 +64,21 @@ impl Clauses {
         self.levels().map(|clauses| clauses.num_lits).sum()
     }
 
-    /// Each time that the innermost clauses have grown by half, drops those that units have retired, if they are a good
-    /// part. Returns whether it has dropped any.
+    /// Drops those of the innermost clauses that units have retired, if they are a good part, and returns whether it has.
+    /// It looks again when they have grown by half, or to three times their size if it found too few.
     pub fn prune(&mut self) -> bool {
-        let Level { clauses, pruned } = &mut self.innermost;
-        if clauses.num_bytes() < *pruned + *pruned / 2 + LEAST_PRUNED {
+        let Level { clauses, next_look } = &mut self.innermost;
+        if clauses.num_bytes() < *next_look + LEAST_PRUNED {
             return false;
         }
-        let kept = clauses.pruned().filter(|kept| kept.num_bytes() < clauses.num_bytes() / 4 * 3);
-        let has_dropped = kept.is_some();
-        if let Some(kept) = kept {
-            *clauses = kept;
-            self.edition += 1;
-        }
-        *pruned = clauses.num_bytes();
-        has_dropped
+        let Some(kept) = clauses.pruned() else {
+            *next_look = 3 * clauses.num_bytes();
+            return false;
+        };
+        *next_look = kept.num_bytes() + kept.num_bytes() / 2;
+        *clauses = kept;
+        self.edition += 1;
+        true
     }
 
     pub fn to_cnf(&self, num_vars: usize) -> Cnf {

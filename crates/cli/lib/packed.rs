@@ -55,8 +55,8 @@ impl Packed {
         self.bytes.len()
     }
 
-    /// The same without the longer clauses that a unit clause satisfies, which has the same models. `None` if there are
-    /// no such clauses.
+    /// The same without the longer clauses that a unit clause satisfies, which has the same models. `None` unless they
+    /// have over a quarter of the literals.
     pub fn pruned(&self) -> Option<Self> {
         // A model is a compact set of variables: here, of those with a positive and with a negative unit.
         let (mut positive, mut negative, mut has_units) = (Model::default(), Model::default(), false);
@@ -71,13 +71,19 @@ impl Packed {
             return None;
         }
         let is_unit = |lit: &Lit| if lit.is_positive() { &positive } else { &negative }.value(lit.var());
+        let is_retired = |clause: &[Lit]| clause.len() > 1 && clause.iter().any(is_unit);
+        let mut retired = 0;
+        self.for_each(|clause| retired += if is_retired(clause) { clause.len() } else { 0 });
+        if retired <= self.num_lits / 4 {
+            return None;
+        }
         let mut kept = Self::default();
         self.for_each(|clause| {
-            if clause.len() == 1 || !clause.iter().any(is_unit) {
+            if !is_retired(clause) {
                 kept.push(clause);
             }
         });
-        (kept.num_clauses < self.num_clauses).then_some(kept)
+        Some(kept)
     }
 
     pub fn is_satisfied_by(&self, model: &Model) -> bool {
