@@ -8,6 +8,7 @@
 
 use backjump::{Actions, Lit, Outcome, Propagator, Solver, Var};
 use std::error::Error;
+use std::io::{self, Write};
 
 #[derive(Clone, Copy)]
 struct Move {
@@ -154,7 +155,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut steps = vec![0; size * size];
     tour.iter().zip(1..).for_each(|(&square, step)| steps[square] = step);
     for row in steps.chunks(size) {
-        println!("{}", row.iter().map(|step| format!("{step:5}")).collect::<String>());
+        writeln!(io::stdout(), "{}", row.iter().map(|step| format!("{step:5}")).collect::<String>())?;
     }
     Ok(())
 }
