@@ -19,6 +19,12 @@ fn rows() -> impl Iterator<Item = (&'static str, &'static str)> {
         (r"$\alpha \wedge \lnot \beta \Rightarrow \bot$", "α & !β -> false"),
         (r"\overline{a \lor b}", "!(a | b)"),
         ("-a | b", "!a | b"),
+        (r"\bar{x}_1 \lor \overline{\theta}_{2} \lor \mathit{x}_3", "!x_1 | !θ_2 | x_3"),
+        (r"\varphi_1 := \ell \text{ if and only if } b", "ℓ <-> b"),
+        ("φ = (a ∨ b) ∧ c", "(a | b) & c"),
+        ("F = ¬A ∧ B", "!A & B"),
+        ("B\u{305}\u{305} ∧ C", "B & C"),
+        ("(or (at a -1) -b)", "at(a,-1) | !b"),
     ])
 }
 
@@ -46,11 +52,35 @@ fn explain_reads_every_row_as_what_it_means() {
 
 #[test]
 fn eval_takes_an_interpretation_in_braces() {
-    for (interpretation, code) in
-        [("{P ↦ 1, Q ↦ 0}", 0), ("{P=True, Q=False}", 0), ("{P ↦ true, Q ↦ true}", 1)]
-    {
+    for (interpretation, code) in [
+        ("{P ↦ 1, Q ↦ 0}", 0),
+        ("{P=True, Q=False}", 0),
+        ("{P ↦ true, Q ↦ true}", 1),
+        ("[P ↦ 1; Q ↦ 0]", 0),
+        ("{P/1, Q/0}", 0),
+        (r"\{P \to 1, Q \mapsto \text{false}\}", 0),
+        ("[P & !Q]", 0),
+    ] {
         assert_eq!(run(&["logic", "eval", "P & !Q", interpretation]).code, Some(code), "{interpretation}");
     }
+}
+
+#[test]
+fn decisions_are_typed_as_the_formula_is() {
+    let decide = |literal| run(&["explain", "--formula", "(x_3 | x4) & (x4 | B)", "--decide", literal]);
+    for (literal, shown) in [("B\u{305}", "¬B"), (r"\neg x_{3}", "¬x_3"), ("−x4", "¬x4"), ("-1", "¬x_3")]
+    {
+        assert!(decide(literal).out.contains(&format!(" {shown} (given)")), "{literal}");
+    }
+    assert!(decide("x1").err.contains("not an atom"));
+}
+
+#[test]
+fn a_formula_in_the_place_of_a_file_gets_a_hint() {
+    let lecture = concat!(env!("CARGO_MANIFEST_DIR"), "/../../instances/logic/lecture.txt");
+    assert!(run(&["explain", lecture]).err.contains("--formula @"));
+    assert!(run(&["explain", "{{a, b}}"]).err.contains("--formula"));
+    assert!(!run(&["explain", "missing.cnf"]).err.contains("--formula"));
 }
 
 #[test]
@@ -63,6 +93,16 @@ fn what_is_refused_gets_a_hint_that_fits() {
         ("p if q", "only if"),
         ("p, q", "`&` or `;`"),
         ("{}", "`□`"),
+        ("(OR valve-open on)", "`_` inside a name"),
+        ("(or (at a-b) on)", "expected a connective"),
+        ("(or (p -q) r)", "unexpected `-`"),
+        ("p & q |- p", "`entails`"),
+        ("p :- q", "`q & r -> p`"),
+        (r"p_{1}^{t} \lor q", "superscript"),
+        (r"a \land~b", "a space in LaTeX"),
+        ("{p, q} {r}", "`,` between sets"),
+        ("[[p, q], [r]]", "`{p, !q}`"),
+        ("And (a, b)", "no space"),
         ("{{a, b}, {c}", "expected `}`"),
     ] {
         let run = run(&["logic", "sat", typed]);

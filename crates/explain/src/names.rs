@@ -138,8 +138,14 @@ impl Names {
     pub(crate) fn find(&self, text: &str) -> Option<Lit> {
         let text = without_spaces(&printable(text.trim()));
         let var = |text: &str| {
-            let digits = text.strip_prefix('x').unwrap_or(text).trim_end_matches('\'');
-            self.vars.get(text).copied().or_else(|| numbered(digits))
+            let by_number = match text.strip_prefix('x') {
+                // That is how only a variable without a name is shown.
+                Some(rest) => {
+                    numbered(rest.trim_end_matches('\'')).filter(|var| !self.names.contains_key(var))
+                }
+                None => numbered(text),
+            };
+            self.vars.get(text).copied().or(by_number)
         };
         var(&text)
             .map(Var::positive)

@@ -76,6 +76,7 @@ fn misleading_letters() {
         ("ȳ_in(2) & y_in(2)", "!y_in(2)"),
         ("rain\u{304} & rain", "!rain"),
         ("x\u{2c9} & x", "!x"),
+        ("x\u{304} | y", "!x"),
         ("not_ready & ready", "!ready"),
         ("notp & p", "!p"),
         ("PvQ & !P & !Q", "P | Q"),
@@ -92,8 +93,27 @@ fn misleading_letters() {
 }
 
 #[test]
+fn notation_with_two_uses() {
+    for (text, meant) in [
+        ("Γ = {p, ¬q}", "p & !q"),
+        ("C1 = A ∨ B; A", "C1: A"),
+        ("A\u{305}B\u{305} & A & B", "!A & !B"),
+        ("x1x\u{305}2", "x1 & !x2"),
+        ("(wet when rain)", "(wet & rain)"),
+    ] {
+        assert_eq!(suggestion(text), meant);
+    }
+    let found = warnings(["F := a ∧ b; ¬F"]);
+    assert!(found.len() == 1 && found[0].to_string().contains("does not define"), "{found:?}");
+}
+
+#[test]
 fn ordinary_atoms_are_quiet() {
     for text in [
+        "{p, q}; {!p}",
+        "{p, q, p -> r}",
+        "F: r\u{305}a\u{305}i\u{305}n\u{305} | x\u{305}1 | x\u{305}_i",
+        "mode = ok | a; x = 2 | b; (on a b); (not (open v1))",
         "flow(V1) & V1 & mode(E1) = ok & power(V1) = on & x' & x & p & P",
         "Rīga & Riga & kāzas & kazas & ū & é & e & ñ & n & дождь & α & a & ρ & p & ν & v & x₁",
         "exactly(1, x=0, x=1, x=2) & cell(1,1)=1 & grade=F & grade=A & answer=yes & x = y",

@@ -85,7 +85,13 @@ pub fn run(Command::Explain(arguments): Command, mut files: Files) -> Result<Exi
     explanation.set_advice_when_cut("A larger --max-steps shows more of the run.");
     explanation.set_keep_level_0(arguments.keep_level_0);
     explanation.set_brief(arguments.brief);
-    explanation.set_decisions(&arguments.decide.join(",")).context("--decide")?;
+    let decisions = arguments.decide.join(",");
+    explanation
+        .set_decisions(&decisions)
+        .or_else(|error| {
+            source::respell(&decisions).map_or(Err(error), |list| explanation.set_decisions(&list))
+        })
+        .context("--decide")?;
     for (spec, procedure) in &arguments.solvers {
         // The usual 10,000 flips per variable would bury the tries.
         let is_endless = *procedure == Procedure::LocalSearch && !spec.to_string().contains("flips");

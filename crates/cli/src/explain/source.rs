@@ -3,7 +3,7 @@
 //! Invariant: a formula that is a CNF keeps its clauses as written, so that `c3` is the user's third clause.
 
 use crate::input;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use backjump_core::{Cnf, Lit, Var};
 use backjump_dimacs::Reader;
 use backjump_explain::Names;
@@ -21,9 +21,25 @@ pub struct Source {
 impl Source {
     pub fn dimacs(path: &Path) -> Result<Self> {
         // Read whole, because standard input cannot be read a second time for the names.
-        let (title, bytes) = (input::name(path), read(path)?);
+        let is_formula =
+            |text: &[u8]| Formula::from_bytes(text).is_ok_and(|formula| !formula.operands().is_empty());
+        let title = input::name(path);
+        let bytes = read(path).map_err(|error| {
+            let is_typed_in = is_formula(path.as_os_str().as_encoded_bytes());
+            if is_typed_in {
+                anyhow!("{error:#}\nto explain a formula, write --formula before it")
+            } else {
+                error
+            }
+        })?;
         let mut reader = Reader::new(&bytes[..]).with_name(&title);
-        let cnf = reader.read_cnf()?;
+        let cnf = reader.read_cnf().map_err(|error| {
+            if is_formula(&bytes) {
+                anyhow!("{title} is a formula with names, not DIMACS: write --formula @{}", path.display())
+            } else {
+                error.into()
+            }
+        })?;
         input::report_warnings(&mut reader);
         let mut text = Vec::new();
         backjump_dimacs::decode(&bytes[..])?.read_to_end(&mut text)?;
@@ -58,6 +74,13 @@ impl Source {
         label(statements, &clauses, &cnf, &mut names);
         Self { title, cnf, names }
     }
+}
+
+/// A list of literals in any notation, in the plain one.
+pub fn respell(list: &str) -> Option<String> {
+    let clause = Formula::parse(&format!("{{{list}}}")).ok()?;
+    let literals: Vec<String> = chain(&clause, Connective::Or).iter().map(ToString::to_string).collect();
+    Some(literals.join(","))
 }
 
 /// Gives each label to the clauses of its line: `F` to the only one, or `F.1`, `F.2`, ... to several. Clauses with

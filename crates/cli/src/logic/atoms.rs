@@ -70,20 +70,27 @@ pub fn assignment(atoms: &[String], arguments: &[OsString]) -> Result<Assignment
     Ok(values.into_iter().collect())
 }
 
+const MAPS_TO: [&str; 3] = ["↦", r"\mapsto", "|->"];
+/// These map an atom to its value only within braces. The space keeps `\top` from being taken for an arrow.
+const OTHER_ARROWS: [&str; 8] = ["->", "→", r"\rightarrow", r"\to ", ":=", ":", "=", "/"];
+
 /// The literals of a list, which may be a map in braces: `{P ↦ 1, Q ↦ 0}`.
 fn settings(list: &str) -> Result<Vec<Formula>> {
     let read = |item: &str| read::setting(OsStr::new(item));
     let plain = list.replace(r"\{", "{").replace(r"\}", "}");
-    let braced = plain.trim_matches([' ', '$']).strip_suffix('}').and_then(|open| open.split_once('{'));
+    let within = |opener, closer| plain.trim_matches([' ', '$']).strip_suffix(closer)?.split_once(opener);
+    // Square brackets also enclose a formula, so only the arrow of a map makes them one.
+    let is_map = MAPS_TO.iter().any(|arrow| list.contains(arrow));
+    let braced = within('{', '}').or_else(|| within('[', ']').filter(|_| is_map));
     let is_label = |name: &str| name.trim().is_empty() || name.trim().ends_with([':', '=']);
     let (list, arrows) = match braced {
         Some((name, inner)) if is_label(name) => {
-            (inner, &["↦", r"\mapsto", "|->", "->", "→", ":=", ":", "="][..])
+            (inner.replace(';', ","), [&MAPS_TO[..], &OTHER_ARROWS].concat())
         }
-        _ => (list, &["↦", r"\mapsto", "|->"][..]),
+        _ => (list.into(), MAPS_TO.to_vec()),
     };
     let mut formulas = Vec::new();
-    for part in parts(list) {
+    for part in parts(&list) {
         let mapping = arrows.iter().find_map(|arrow| part.rsplit_once(arrow).map(|sides| (arrow, sides)));
         match mapping.map(|(&arrow, (atom, value))| (arrow, atom, truth(value.trim()))) {
             // `x=1` may be an atom of the formula, which only the caller knows.
@@ -103,6 +110,11 @@ fn settings(list: &str) -> Result<Vec<Formula>> {
 }
 
 fn truth(value: &str) -> Option<bool> {
+    let in_font = value.strip_prefix('\\').and_then(|command| command.strip_suffix('}')?.split_once('{'));
+    let value = match in_font {
+        Some((font, text)) if font.starts_with("text") || font.starts_with("math") => text,
+        _ => value,
+    };
     match value.to_ascii_lowercase().as_str() {
         "true" | "t" | "1" | "⊤" | r"\top" => Some(true),
         "false" | "f" | "0" | "⊥" | r"\bot" => Some(false),

@@ -115,7 +115,9 @@ fn from_file(path: &Path) -> Result<(Formula, Vec<u8>)> {
         .with_context(|| format!("cannot read {name}"))?;
     let parsed = Formula::from_bytes(&bytes);
     if parsed.is_err() && bytes.split(|&byte| byte == b'\n').any(|line| line.starts_with(b"p cnf ")) {
-        bail!("{name} is DIMACS, not a formula with names: use `backjump solve` or `backjump models`");
+        bail!(
+            "{name} is DIMACS, not a formula with names: give it to `backjump solve`, `models` or `explain` as FILE"
+        );
     }
     Ok((parsed.context(name)?, bytes))
 }

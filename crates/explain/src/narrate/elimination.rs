@@ -13,7 +13,10 @@ impl Narrator<'_> {
                 let sides: Vec<String> = sides
                     .map(|(sign, clauses)| format!("{sign} in {}", self.labels(clauses, clauses.len())))
                     .collect();
-                format!("{}: {}", self.names.var(*var), sides.join("; "))
+                let is_short_cut = sides.len() == 2
+                    && [positive, negative].iter().any(|side| side.len() > 1 && self.has_unit(side));
+                let remark = if is_short_cut { "; a unit clause stands for all of its sign" } else { "" };
+                format!("{}: {}{remark}", self.names.var(*var), sides.join("; "))
             }
             Elimination::Resolve { pair, resolvent, .. } => {
                 let [first, second] = pair.map(|clause| &self.run[clause].label);
@@ -24,14 +27,17 @@ impl Narrator<'_> {
         }
     }
 
+    fn has_unit(&self, clauses: &[ClauseRef]) -> bool {
+        clauses.iter().any(|&clause| self.run[clause].lits.len() == 1)
+    }
+
     pub(super) fn why_elimination(&self, step: &Elimination) -> String {
         match step {
             Elimination::Variable { var, positive, negative } => {
-                let is_unit = |&clause: &ClauseRef| self.run[clause].lits.len() == 1;
                 let var = self.names.var(*var);
                 if positive.is_empty() || negative.is_empty() {
                     format!("{var} has one sign only, so its clauses go without a resolvent.")
-                } else if positive.iter().chain(negative).any(is_unit) {
+                } else if self.has_unit(positive) || self.has_unit(negative) {
                     format!(
                         "{var} has a unit clause, which stands for all clauses of its sign in the resolvents."
                     )

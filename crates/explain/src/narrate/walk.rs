@@ -35,7 +35,10 @@ impl Narrator<'_> {
         } else {
             format!("None of its variables breaks fewer true clauses than {var}")
         };
-        format!("The false clause {} is taken at random. {choice}.", self.run[*taken].label)
+        format!(
+            "The false clause {} is taken, and one of its variables flipped. {choice}.",
+            self.run[*taken].label
+        )
     }
 
     /// A line for each flip that local search could have made at this step.

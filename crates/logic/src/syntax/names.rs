@@ -8,6 +8,9 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+/// The combining character that negates the name which it stands in.
+pub(super) const OVERLINE: char = '\u{305}';
+
 pub(super) fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'
 }

@@ -4,7 +4,7 @@
 
 use super::decode::decode;
 use super::error::{Fault, ParseError, fault};
-use super::lexer::{Lexer, Token};
+use super::lexer::{HYPHEN, Lexer, Token};
 use crate::{Bound, Connective, Formula, Kind};
 use std::str::FromStr;
 
@@ -177,6 +177,14 @@ impl<'a> Parser<'a> {
                 let (bracket, _) = self.lexer.next()?;
                 self.open(bracket, ')', Form::Function(connective));
             }
+            Token::Binary(_)
+                if starts_conjunct && !has_predecessor && self.is_word_before_bracket(offset) =>
+            {
+                return fault(
+                    offset,
+                    "expected a formula: a call has no space before its bracket, as in `And(a, b)`",
+                );
+            }
             Token::Binary(_) if starts_conjunct && has_predecessor => {
                 return fault(
                     offset,
@@ -228,10 +236,17 @@ impl<'a> Parser<'a> {
             (_, Some(Form::Call(_) | Form::Function(_) | Form::Set { .. })) => {
                 return fault(offset, "expected a connective, `,` or a closing bracket");
             }
+            (Token::Comma, Some(_)) => {
+                return fault(
+                    offset,
+                    "expected a connective or a closing bracket; a clause is `(p | !q)` or `{p, !q}`",
+                );
+            }
             (_, Some(_)) => return fault(offset, "expected a connective or a closing bracket"),
             (Token::Comma, None) => {
                 return fault(offset, "expected a connective: `&` or `;` joins formulas, and `|` literals");
             }
+            (Token::Open('}'), None) => return fault(offset, "expected a connective, or `,` between sets"),
             (Token::Open(_), None) => {
                 return fault(
                     offset,
@@ -252,9 +267,7 @@ impl<'a> Parser<'a> {
     ) -> Option<&'static str> {
         let is_if = matches!(operand.kind(), Kind::Atom(name) if name.eq_ignore_ascii_case("if"));
         match token {
-            Token::Not if self.lexer.text_from(offset).starts_with(['-', '−']) => {
-                Some("unexpected `-`: write `->` for implies, and `_` inside a name")
-            }
+            Token::Not if self.lexer.text_from(offset).starts_with(['-', '−']) => Some(HYPHEN),
             Token::Atom(_) | Token::Not if is_if => {
                 Some("expected a connective: write `a -> b` for if a then b")
             }
@@ -272,8 +285,13 @@ impl<'a> Parser<'a> {
 
     /// Whether the connective at `offset`, which has just been read, is a word with a bracket right after it.
     fn is_function(&self, offset: usize) -> bool {
+        self.is_word_before_bracket(offset) && self.lexer.text_from(self.lexer.offset()).starts_with('(')
+    }
+
+    /// The same, with any spaces between them.
+    fn is_word_before_bracket(&self, offset: usize) -> bool {
         self.lexer.text_from(offset).starts_with(char::is_alphabetic)
-            && self.lexer.text_from(self.lexer.offset()).starts_with('(')
+            && self.lexer.text_from(self.lexer.offset()).trim_start().starts_with('(')
     }
 
     /// Whether the bracket at `offset` is the operand of `(not`.

@@ -4,7 +4,8 @@
 
 use super::{Lexer, keyword};
 use crate::syntax::is_line_break;
-use crate::syntax::names::{composed, starts_name};
+use crate::syntax::latex::{self, Command};
+use crate::syntax::names::{OVERLINE, composed, starts_name};
 
 /// Between two names these are a connective that is not ours, and no argument.
 const FOREIGN_CONNECTIVES: [&str; 11] =
@@ -26,7 +27,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Reads `C2:`, `F :=`, the `F =` before a set, or a number such as `1.` or `(1)`.
+    /// Reads `C2:`, `F :=`, an `F =` that no value follows, or a number such as `1.` or `(1)`.
     pub fn label(&mut self) -> Option<String> {
         let mut ahead = self.clone();
         let is_bracketed = ahead.eat("(");
@@ -38,16 +39,27 @@ impl<'a> Lexer<'a> {
         }
 
         let mut ahead = self.clone();
-        ahead.rest.chars().next().filter(|&c| c.is_alphanumeric() || c == '_')?;
-        let word = ahead.word(ahead.offset());
-        let name = ahead.subscripted(word).ok()?;
+        let is_number = ahead.rest.starts_with(char::is_numeric);
+        let word = if is_number { ahead.word(ahead.offset()) } else { ahead.name_or_letter()? };
+        let name = ahead.with_subscript(word).ok()?;
         ahead.skip_spaces();
-        if !ahead.eat(":=") && !ahead.eat(":") {
-            ahead.eat("=").then(|| ahead.skip_spaces())?;
-            (ahead.rest.starts_with('{') || ahead.rest.starts_with(r"\{")).then_some(())?;
-        }
-        *self = ahead;
-        Some(composed(name).into_owned())
+        let is_label = match ahead.bump()? {
+            ':' => ahead.eat("=") || !ahead.rest.starts_with('-'),
+            '=' => ahead.is_at_formula(),
+            _ => false,
+        };
+        is_label.then(|| {
+            *self = ahead;
+            composed(name).into_owned()
+        })
+    }
+
+    /// Whether a bracket or a negation is next, with which no atom's value starts.
+    fn is_at_formula(&mut self) -> bool {
+        self.skip_spaces();
+        let command = latex::command(self.rest);
+        self.rest.starts_with(['{', '(', '[', '¬', '!', '~'])
+            || matches!(command, Some(Ok((Command::Set('{') | Command::Not | Command::Overline, _))))
     }
 
     /// After a `(`, reads the rest of `(valve v1)` or `(= voltage high)`, and returns the atom's usual spelling. Unless
@@ -71,7 +83,13 @@ impl<'a> Lexer<'a> {
     /// A name or a number, or `(f a b)` as `f(a,b)`.
     fn term(&mut self, depth: usize) -> Option<String> {
         self.skip_spaces();
-        if self.eat("(") { self.application(depth + 1) } else { self.value().ok().map(String::from) }
+        if self.eat("(") {
+            return self.application(depth + 1);
+        }
+        // Any other `-` than the sign of a number is a negation or a hyphen.
+        let value =
+            self.value().ok().filter(|value| !value.starts_with('-') || value.parse::<f64>().is_ok())?;
+        (!self.rest.starts_with('-')).then(|| value.into())
     }
 
     /// The rest of `(f a b)`.
@@ -79,7 +97,7 @@ impl<'a> Lexer<'a> {
         self.skip_spaces();
         (depth < DEEPEST_TERM && self.rest.starts_with(starts_name)).then_some(())?;
         let head = Some(self.word(self.offset()))
-            .filter(|&head| keyword(head).is_none() && !head.contains('\u{305}'))?;
+            .filter(|&head| keyword(head).is_none() && !head.contains(OVERLINE))?;
         self.rest.starts_with(super::is_space).then_some(())?;
         let mut arguments = Vec::new();
         loop {

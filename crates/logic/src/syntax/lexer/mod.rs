@@ -3,6 +3,7 @@
 //! Invariant: the offset is always on a character boundary.
 
 mod forms;
+mod typeset;
 
 use super::error::{Fault, fault};
 use super::is_line_break;
@@ -68,7 +69,7 @@ const KEYWORDS: [(&str, Token<'static>); 11] = [
     ("exactly", Token::Cardinality(Bound::Exactly)),
 ];
 
-const OVERLINE: char = '\u{305}';
+pub(super) const HYPHEN: &str = "unexpected `-`: write `->` for implies, and `_` inside a name";
 
 fn keyword(word: &str) -> Option<Token<'static>> {
     KEYWORDS.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)).map(|(_, token)| token.clone())
@@ -118,7 +119,16 @@ impl<'a> Lexer<'a> {
                 return fault(start, "`!=` is not a connective: write `!(x = v)`, or `^` for xor");
             }
             '!' | '~' | '¬' | '∼' | '￢' => Token::Not,
-            '|' if self.rest.starts_with('=') => return fault(start, unexpected('⊨')),
+            '|' if self.rest.starts_with("->") => return fault(start, unexpected('↦')),
+            '|' if self.rest.starts_with('=') || self.rest.starts_with("- ") => {
+                return fault(start, unexpected('⊨'));
+            }
+            ':' if self.eat("-") => {
+                return fault(start, "unexpected `:-`: write the rule `p :- q, r` as `q & r -> p`");
+            }
+            '^' if self.rest.starts_with('{') => {
+                return fault(start, "a name has no superscript: write `p_{1,t}` for `p_1^{t}`");
+            }
             '&' | '|' => {
                 self.rest = self.rest.strip_prefix(first).unwrap_or(self.rest);
                 Token::Binary(if first == '&' { And } else { Or })
@@ -126,6 +136,7 @@ impl<'a> Lexer<'a> {
             '/' if self.eat("\\") => Token::Binary(And),
             '\\' if self.eat("/") => Token::Binary(Or),
             '-' | '=' if self.eat(">") => Token::Binary(Implies),
+            '-' | '−' if self.text[..start].ends_with(continues_name) => return fault(start, HYPHEN),
             '-' | '−' => Token::Not,
             '<' if self.eat("->") || self.eat("=>") => Token::Binary(Iff),
             '∧' => Token::Binary(And),
@@ -146,7 +157,10 @@ impl<'a> Lexer<'a> {
                     None if word.eq_ignore_ascii_case("if") && self.eat_words(&["and", "only", "if"]) => {
                         Token::Binary(Iff)
                     }
-                    None => self.literal(word)?,
+                    None => {
+                        let name = self.with_subscript(word)?;
+                        self.literal(name)?
+                    }
                 }
             }
             _ => return fault(start, unexpected(first)),
@@ -162,63 +176,6 @@ impl<'a> Lexer<'a> {
                 token => return Ok(token),
             }
         }
-    }
-
-    /// The token of a LaTeX command that began at `start`.
-    fn command(&mut self, start: usize, command: Command) -> Result<Token<'a>, Fault> {
-        Ok(match command {
-            Command::Layout => unreachable!("it is skipped as a space"),
-            Command::Overline => {
-                self.skip_spaces();
-                if self.eat("{") { Token::Overline } else { Token::Not }
-            }
-            Command::Not => Token::Not,
-            Command::Binary(connective) => Token::Binary(connective),
-            Command::Constant(value) => Token::Constant(value),
-            Command::EmptySet => Token::EmptySet,
-            Command::Letter(letter) if self.rest.starts_with('_') => {
-                let suffix = self.word(self.offset());
-                let name = format!("{letter}{}", self.subscripted(suffix)?);
-                Token::Atom(self.atom(name.into())?)
-            }
-            Command::Letter(letter) => Token::Atom(self.atom(letter.into())?),
-            Command::Font => {
-                let name = self.eat("{").then(|| self.take_while(|c| continues_name(c) || c == ' ').trim());
-                match name
-                    .filter(|name| name.starts_with(starts_name) && !name.contains(' ') && self.eat("}"))
-                {
-                    Some(name) => keyword(name).map_or_else(|| self.literal(name), Ok)?,
-                    None => return fault(start, r"expected one name in braces, as in `\mathit{rain}`"),
-                }
-            }
-            Command::Set('{') => Token::Open('}'),
-            Command::Set(closer) => Token::Close(closer),
-            Command::LineBreak => Token::LineBreak,
-        })
-    }
-
-    /// The atom that starts with `word`, which an overline anywhere in that word negates.
-    fn literal(&mut self, word: &'a str) -> Result<Token<'a>, Fault> {
-        let name = self.subscripted(word)?;
-        if !name.contains(OVERLINE) {
-            return Ok(Token::Atom(self.atom(name)?));
-        }
-        let plain = name.replace(OVERLINE, "");
-        let name = if keyword(&plain).is_some() { quoted(&plain) } else { plain };
-        Ok(Token::Negated(self.atom(name.into())?))
-    }
-
-    /// Appends a subscript in braces: `y_{1}` is `y_1`, and `x_{i,j}` is `x_i_j`.
-    fn subscripted(&mut self, word: &'a str) -> Result<Cow<'a, str>, Fault> {
-        let start = self.offset();
-        if !word.ends_with('_') || !self.eat("{") {
-            return Ok(word.into());
-        }
-        let inner = self.take_while(|c| c.is_alphanumeric() || matches!(c, '_' | ',' | ' '));
-        if inner.trim().is_empty() || !self.eat("}") {
-            return fault(start, "a subscript has letters, digits and commas, as in `x_{2,3}`");
-        }
-        Ok(format!("{word}{}", inner.replace(' ', "").replace(',', "_")).into())
     }
 
     /// Reads these words if they follow, in any case.

@@ -54,7 +54,9 @@ fn unbarred(atom: &str, atoms: &Atoms) -> Option<String> {
     let is_no_letter = atom.contains(is_bar);
     let name = atom.split(['(', '[', '=', '_']).next()?;
     let covers_name = name.chars().filter(|c| c.is_alphabetic()).all(|letter| letter.nfd().any(is_bar));
-    (atom.contains(NEGATIONS) || atoms.has(&plain) && (is_no_letter || covers_name)).then_some(plain)
+    let is_one_letter = name.chars().filter(|&c| c.is_alphabetic() && !is_bar(c)).count() == 1;
+    let is_sure = atom.contains(NEGATIONS) || is_no_letter && is_one_letter;
+    (is_sure || atoms.has(&plain) && (is_no_letter || covers_name)).then_some(plain)
 }
 
 /// What a name looks like: without the styles of Unicode, such as subscripts and italics, and in Latin letters

@@ -1,4 +1,4 @@
-//! Finds atoms that were probably meant as something else.
+//! Finds atoms and notation that were probably meant as something else.
 //!
 //! Almost any text is an atom, so `nand(p, q)` and `p = true` parse, and then have nothing to do with `p`.
 //!
@@ -6,25 +6,36 @@
 
 mod calls;
 mod letters;
+mod notation;
 mod values;
 
 use super::decode::decode;
 use super::lexer::{Lexer, Token};
+use notation::Notation;
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 use std::fmt;
 
-/// An atom that looks like an operator, a truth value or another atom.
+/// An atom that looks like an operator, a truth value or another atom, or notation that lectures use in two ways.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
     atom: String,
     meant: String,
-    /// Whether `meant` is another atom that looks the same.
-    is_twin: bool,
+    doubt: Doubt,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Doubt {
+    /// `meant` is a formula that the atom spells.
+    Operator,
+    /// `meant` is another atom that looks the same.
+    Twin,
+    /// How the notation is read.
+    Notation(String),
 }
 
 impl Warning {
-    /// The atom, as it is printed.
+    /// The atom, as it is printed, or the notation, as it was typed.
     pub fn atom(&self) -> &str {
         &self.atom
     }
@@ -37,20 +48,27 @@ impl Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { atom, meant, is_twin } = self;
-        if *is_twin {
-            write!(
-                f,
-                "`{atom}` is a different atom from `{meant}`: it is spelled `{}`",
-                letters::escaped(atom)
-            )
-        } else {
-            write!(f, "`{atom}` is read as one atom: did you mean `{meant}`? If not, put it in double quotes")
+        let Self { atom, meant, doubt } = self;
+        match doubt {
+            Doubt::Operator => {
+                write!(
+                    f,
+                    "`{atom}` is read as one atom: did you mean `{meant}`? If not, put it in double quotes"
+                )
+            }
+            Doubt::Twin => {
+                write!(
+                    f,
+                    "`{atom}` is a different atom from `{meant}`: it is spelled `{}`",
+                    letters::escaped(atom)
+                )
+            }
+            Doubt::Notation(reading) => write!(f, "`{atom}` is read as {reading}: did you mean `{meant}`?"),
         }
     }
 }
 
-/// The doubtful atoms of formulas that are used together, in order and each once. Each text is what
+/// The doubtful notation and then the doubtful atoms of formulas that are used together, each once. Each text is what
 /// [`Formula::from_bytes`](crate::Formula::from_bytes) takes.
 ///
 /// ```
@@ -61,17 +79,23 @@ impl fmt::Display for Warning {
 pub fn warnings(texts: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<Warning> {
     let sources: Vec<_> = texts.into_iter().collect();
     let texts: Vec<Cow<'_, str>> = sources.iter().map(|source| decode(source.as_ref())).collect();
-    let atoms = Atoms::of(&texts);
+    let mut notation = Notation::default();
+    let atoms = Atoms::of(&texts, &mut notation);
+    let mut found = notation.warnings(&atoms);
+    let covered: FxHashSet<String> = found.iter().map(|warning| warning.atom.clone()).collect();
     let (values, twins) = (values::Values::of(&atoms), letters::Twins::of(&atoms));
     let warning = |atom: &str| {
         let operator = calls::meaning(atom, &atoms)
             .or_else(|| values.meaning(atom, &atoms))
             .or_else(|| letters::meaning(atom, &atoms));
-        let is_twin = operator.is_none();
+        let doubt = if operator.is_some() { Doubt::Operator } else { Doubt::Twin };
         let meant = operator.or_else(|| twins.of_atom(atom, &atoms))?;
-        Some(Warning { atom: atom.into(), meant, is_twin })
+        Some(Warning { atom: atom.into(), meant, doubt })
     };
-    atoms.unquoted.iter().filter_map(|atom| warning(atom)).collect()
+    found.extend(
+        atoms.unquoted.iter().filter(|&atom| !covered.contains(&**atom)).filter_map(|atom| warning(atom)),
+    );
+    found
 }
 
 /// The atoms of some texts.
@@ -83,37 +107,25 @@ struct Atoms<'a> {
 }
 
 impl<'a> Atoms<'a> {
-    fn of(texts: &'a [Cow<'_, str>]) -> Self {
+    /// Also shows every piece to `notation`.
+    fn of(texts: &'a [Cow<'_, str>], notation: &mut Notation<'a>) -> Self {
         let (mut atoms, mut quoted) = (Self::default(), FxHashSet::default());
         for text in texts {
-            let mut lexer = Lexer::new(text);
-            let mut starts_statement = true;
-            loop {
-                if starts_statement {
-                    lexer.skip_blank();
-                    lexer.label();
-                }
-                let token = match lexer.next() {
-                    Ok((offset, Token::Negated(atom))) => Ok((offset, Token::Atom(atom))),
-                    Ok((offset, Token::Open(')'))) => Ok((
-                        offset,
-                        lexer.prefix_atom(true).map_or(Token::Open(')'), |atom| Token::Atom(atom.into())),
-                    )),
-                    token => token,
-                };
-                starts_statement = matches!(token, Ok((_, Token::LineBreak | Token::Semicolon)));
-                match token {
-                    Ok((offset, Token::Atom(atom))) if text[offset..].starts_with('"') => {
+            for_each_piece(text, |piece, typed| {
+                notation.see(&piece, typed);
+                match piece {
+                    Piece::Token(Token::Atom(atom)) if typed.starts_with('"') => {
                         quoted.insert(atom);
                     }
-                    Ok((_, Token::Atom(atom))) if !atoms.has(&atom) => {
+                    Piece::Token(Token::Atom(atom) | Token::Negated(atom)) | Piece::PrefixAtom(atom)
+                        if !atoms.has(&atom) =>
+                    {
                         atoms.all.insert(atom.clone());
                         atoms.unquoted.push(atom);
                     }
-                    Ok((_, Token::End)) | Err(_) => break,
-                    Ok(_) => {}
+                    _ => {}
                 }
-            }
+            });
         }
         atoms.all.extend(quoted);
         atoms
@@ -121,5 +133,36 @@ impl<'a> Atoms<'a> {
 
     fn has(&self, atom: &str) -> bool {
         self.all.contains(atom)
+    }
+}
+
+enum Piece<'a> {
+    Label(String),
+    /// `(valve v1)`, in its usual spelling.
+    PrefixAtom(Cow<'a, str>),
+    Token(Token<'a>),
+}
+
+/// Visits each piece with its text as typed, up to the end or the first fault.
+fn for_each_piece<'a>(text: &'a str, mut visit: impl FnMut(Piece<'a>, &'a str)) {
+    let mut lexer = Lexer::new(text);
+    let mut starts_statement = true;
+    loop {
+        if starts_statement {
+            lexer.skip_blank();
+            let start = lexer.offset();
+            if let Some(label) = lexer.label() {
+                visit(Piece::Label(label), &text[start..lexer.offset()]);
+            }
+        }
+        let Ok((start, token)) = lexer.next() else { return };
+        let is_last = matches!(token, Token::End);
+        starts_statement = matches!(token, Token::LineBreak | Token::Semicolon);
+        let prefix_atom = matches!(token, Token::Open(')')).then(|| lexer.prefix_atom(true)).flatten();
+        let piece = prefix_atom.map_or(Piece::Token(token), |atom| Piece::PrefixAtom(atom.into()));
+        visit(piece, &text[start..lexer.offset()]);
+        if is_last {
+            return;
+        }
     }
 }
