@@ -93,7 +93,7 @@ impl Job {
     fn count(mut self, limit: Option<u64>) -> String {
         let count = match limit {
             Some(limit) if limit <= MOST_LISTED => self.count_by_listing(limit).map(Count::from),
-            _ => self.solver.count(self.projection.as_deref()),
+            _ => self.count_by_components(),
         };
         let count = count.unwrap_or_else(|stop| self.watchdog.give_up(&stop));
         match limit.filter(|&limit| count >= limit.into()) {
@@ -102,13 +102,36 @@ impl Job {
         }
     }
 
+    /// `--conflicts` and `--decisions` are for each call of the solver. The counter is one call, so a short list may still
+    /// keep within them where it does not.
+    fn count_by_components(&mut self) -> Result<Count, Stop> {
+        match self.solver.count(self.projection.as_deref()) {
+            Err(stop @ (Stop::ConflictLimit | Stop::DecisionLimit)) => {
+                let used = used_vars(&self.cnf, self.projection.as_deref());
+                let listed = self.list_up_to(&used, MOST_LISTED)?;
+                let mut count = Count::from(listed);
+                count.double(self.num_counted() - used.len());
+                if listed < MOST_LISTED { Ok(count) } else { Err(stop) }
+            }
+            result => result,
+        }
+    }
+
+    fn num_counted(&self) -> usize {
+        self.projection.as_ref().map_or(self.cnf.num_vars(), Vec::len)
+    }
+
+    /// How many assignments to `vars` have a model, up to `limit`.
+    fn list_up_to(&mut self, vars: &[Var], limit: u64) -> Result<u64, Stop> {
+        let mut models = self.solver.models(Some(vars)).take(limit as usize);
+        models.try_fold(0, |count, model| model.map(|_| count + 1))
+    }
+
     /// The count, or some number from `limit` on. A variable that is in no clause doubles it, and is left out of the list.
     fn count_by_listing(&mut self, limit: u64) -> Result<u64, Stop> {
         let used = used_vars(&self.cnf, self.projection.as_deref());
-        let free = self.projection.as_ref().map_or(self.cnf.num_vars(), Vec::len) - used.len();
-        let weight = 1 << free.min(32);
-        let mut models = self.solver.models(Some(&used)).take(limit.div_ceil(weight) as usize);
-        models.try_fold(0, |count, model| model.map(|_| count + weight))
+        let weight = 1 << (self.num_counted() - used.len()).min(32);
+        Ok(weight * self.list_up_to(&used, limit.div_ceil(weight))?)
     }
 }
 

@@ -45,6 +45,14 @@ fn the_last_line_of_a_count_is_the_number() {
 }
 
 #[test]
+fn the_limit_on_conflicts_is_for_each_model_of_a_count() {
+    let mut queens = backjump_generate::queens(8).unwrap();
+    queens.declare_vars(66);
+    assert_eq!(run("models - --count --conflicts 300", text(&queens)).out, "368\n");
+    run("models - --count --conflicts 300", hard()).assert_refused(3, "conflict limit");
+}
+
+#[test]
 fn an_unfinished_list_or_core_is_no_result() {
     run("models - --count --time 0.1", hard()).assert_refused(3, "time limit");
     run("core - --conflicts 10", hard()).assert_refused(3, "conflict limit");

@@ -63,7 +63,8 @@ impl Count {
         }
     }
 
-    pub(crate) fn double(&mut self, times: usize) {
+    #[doc(hidden)]
+    pub fn double(&mut self, times: usize) {
         match self.to_u64() {
             Some(small) if times < small.leading_zeros() as usize => *self = (small << times).into(),
             _ => self.change(|big| big << times),

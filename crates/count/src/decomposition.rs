@@ -1,15 +1,16 @@
 //! Scores variables by a tree decomposition of the formula's graph (Korhonen and Järvisalo, 2021).
 //!
 //! Once the variables of a bag are assigned, the subtrees around it are separate components. So the search should begin
-//! with a central bag and work outwards. The decomposition comes from eliminating vertices greedily: each makes a bag
+//! with a central bag; `tree.rs` has the order. The decomposition comes from eliminating vertices greedily: each makes a bag
 //! with its remaining neighbours, which then become a clique. Scores only guide the search, and cannot change a count.
 //!
 //! Invariant: adjacency lists are sorted, and have no eliminated vertex.
 
 use crate::meter::Meter;
+use crate::tree::{Tree, growth};
 use backjump_core::{Cnf, Random, Stop};
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 
 /// A longer clause gets a vertex of its own, and not a clique: the cache needs to know only whether it is satisfied.
 const LONGEST_CLIQUE: usize = 30;
@@ -58,7 +59,7 @@ pub fn scores(cnf: &Cnf, ticks: u64, meter: &mut Meter<'_>) -> Result<Vec<f64>, 
             bags = other;
         }
     }
-    let depths = depths(&bags, graph.len());
+    let depths = Tree::new(&bags.0, graph.len()).depths();
     let deepest = depths.iter().copied().max().unwrap_or(0).max(1) as f64;
     // The wider the decomposition, the more say the conflicts get.
     let narrowness = vars as f64 / bags.width().max(1) as f64;
@@ -66,11 +67,6 @@ pub fn scores(cnf: &Cnf, ticks: u64, meter: &mut Meter<'_>) -> Result<Vec<f64>, 
     log::debug!("count: a tree decomposition of width {}, depth {deepest}, weight {weight}", bags.width());
     meter.events.decompositions += u64::from(vars > 0);
     Ok(depths[..vars].iter().map(|&depth| weight * (1.0 - depth as f64 / deepest)).collect())
-}
-
-/// Close to `exp(x)` for small `x`, by arithmetic that is the same on every platform.
-fn growth(x: f64) -> f64 {
-    (0..8).fold(1.0 + x.min(2000.0) / 256.0, |power, _| power * power)
 }
 
 fn graph_of(cnf: &Cnf) -> Graph {
@@ -167,43 +163,4 @@ fn eliminate(
     }
     bags.push((0..count as u32).filter(|&vertex| costs[vertex as usize].is_some()).collect());
     Ok(Bags(bags))
-}
-
-/// For each vertex, how far its nearest bag is from the centre of its tree, counting only bags that bring a new vertex.
-fn depths(Bags(bags): &Bags, vertices: usize) -> Vec<usize> {
-    let last = bags.len() - 1;
-    let mut own_bag = vec![last; vertices];
-    bags[..last].iter().enumerate().for_each(|(number, bag)| own_bag[bag[0] as usize] = number);
-    let mut parents: Vec<Option<usize>> =
-        bags[..last].iter().map(|bag| bag[1..].iter().map(|&other| own_bag[other as usize]).min()).collect();
-    parents.push(None);
-
-    // A parent comes after its children.
-    let mut sizes = vec![1; bags.len()];
-    sizes[last] = bags[last].len();
-    let mut adjacent = vec![Vec::new(); bags.len()];
-    for (bag, &parent) in parents.iter().enumerate() {
-        if let Some(parent) = parent {
-            sizes[parent] += sizes[bag];
-            adjacent[parent].push(bag);
-            adjacent[bag].push(parent);
-        }
-    }
-    let mut queue = VecDeque::new();
-    for root in (0..bags.len()).filter(|&bag| parents[bag].is_none()) {
-        let heavy_child = |&bag: &usize| {
-            adjacent[bag].iter().copied().find(|&child| child < bag && 2 * sizes[child] > sizes[root])
-        };
-        let centre = std::iter::successors(Some(root), heavy_child).last().unwrap_or(root);
-        queue.push_back((centre, centre, 0));
-    }
-
-    let mut depths = vec![None; vertices];
-    while let Some((bag, from, depth)) = queue.pop_front() {
-        let is_new = bags[bag].iter().any(|&vertex| depths[vertex as usize].is_none());
-        bags[bag].iter().for_each(|&vertex| _ = depths[vertex as usize].get_or_insert(depth));
-        let onward = adjacent[bag].iter().filter(|&&next| next != from);
-        queue.extend(onward.map(|&next| (next, bag, depth + usize::from(is_new))));
-    }
-    depths.into_iter().map(|depth| depth.unwrap_or(0)).collect()
 }

@@ -23,6 +23,7 @@ mod meter;
 mod problem;
 mod search;
 mod support;
+mod tree;
 
 pub use count::Count;
 

@@ -25,6 +25,16 @@ fn a_path_has_a_fibonacci_number_of_independent_sets() {
 }
 
 #[test]
+fn a_long_chain_takes_little_memory() {
+    let mut options = Options::default();
+    options.set("count_effort", "5").unwrap();
+    let mut counter = Counter::with_options(options, Default::default());
+    counter.set_limits(Limits::new().with_memory(10 << 20));
+    let chain = Cnf::from_clauses((1..10_000).map(|var| [-var, var + 1])).unwrap();
+    assert_eq!(counter.count(&chain, None), Ok(10_001.into()));
+}
+
+#[test]
 fn clauses_that_share_no_variable_multiply() {
     let cnf = Cnf::from_clauses((0..20).map(|n| [3 * n + 1, -3 * n - 2, 3 * n + 3])).unwrap();
     assert_eq!(count(&cnf, None), 7_u64.pow(20).to_string());
