@@ -5,8 +5,9 @@
 //!
 //! Invariant: clauses are added only to a job that has no result yet.
 
+use crate::message::{Lits, Record};
 use crate::{Event, Settings};
-use backjump_core::{Cnf, Configurable, Limits, Observer, Outcome, Progress, Statistics, Stop};
+use backjump_core::{Cnf, Configurable, Limits, Observer, Outcome, Progress, Statistics, Stop, Var};
 use backjump_structure::Driver;
 
 /// Unless `structure_advance` is set, each detector has this many ticks, and so many for each clause and literal.
@@ -18,6 +19,21 @@ pub struct Detection {
     pub answer: Option<Outcome>,
     pub clauses: Cnf,
     pub statistics: Statistics,
+}
+
+impl Detection {
+    /// The answer as a result about the empty cube.
+    pub fn record(&self) -> Option<Record> {
+        let cube = Lits::default();
+        match self.answer.as_ref()? {
+            Outcome::Sat(model) => {
+                let lits = Lits(model.true_vars().map(Var::positive).collect());
+                Some(Record::Model { cube, lits, seconds: 0.0 })
+            }
+            Outcome::Unsat => Some(Record::Refuted { cube, failed: Lits::default(), seconds: 0.0 }),
+            Outcome::Unknown(_) => None,
+        }
+    }
 }
 
 pub fn detect(

@@ -127,7 +127,10 @@ fn lead(
     let limits = settings.limits.remaining(&Statistics::default(), start.elapsed());
     let is_open = ledger.outcome().is_none();
     let detection = if is_open { detect(cnf, settings, limits, observer) } else { Detection::default() };
-    if detection.answer.is_none() && detection.clauses.num_clauses() > 0 && ledger.is_blank() {
+    if let Some(record) = detection.record() {
+        ledger.apply(&record).map_err(|cause| Error::Rank(0, cause.into()))?;
+        journal.iter_mut().try_for_each(|journal| journal.append(&record))?;
+    } else if detection.clauses.num_clauses() > 0 && ledger.is_blank() {
         let record =
             Record::Added { clauses: detection.clauses.clauses().map(|lits| Lits(lits.to_vec())).collect() };
         ledger.apply(&record).map_err(|cause| Error::Rank(0, cause.into()))?;
@@ -142,8 +145,8 @@ fn lead(
     let mut heartbeat = start;
     let outcome = loop {
         let ledger = scheduler.ledger();
-        let answer = detection.answer.clone().or_else(|| ledger.outcome());
-        if let Some(outcome) = answer.or_else(|| settings.limits.poll(start).map(Outcome::Unknown)) {
+        if let Some(outcome) = ledger.outcome().or_else(|| settings.limits.poll(start).map(Outcome::Unknown))
+        {
             break outcome;
         }
         if heartbeat.elapsed() >= HEARTBEAT {

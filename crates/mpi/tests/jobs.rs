@@ -184,6 +184,8 @@ fn a_detector_answers_before_any_cube() {
     let summary = job(&pigeonhole(30, 29).unwrap(), &detecting(&file, &[]), 2);
     assert!(summary.outcome.is_unsat() && summary.statistics.conflicts == 0);
     assert_eq!(summary.statistics.counter("counting_refutations"), Some(1));
+    let again = job(&pigeonhole(30, 29).unwrap(), &detecting(&file, &[]), 2);
+    assert!(again.outcome.is_unsat() && again.statistics.counter("counting_refutations").is_none());
 }
 
 #[test]
