@@ -17,6 +17,8 @@ pub struct Models {
     projection: Option<Vec<Var>>,
     limits: Limits,
     edition: u64,
+    /// The variables of the first model, which an assumption of another call could add to.
+    num_vars: Option<usize>,
 }
 
 impl Models {
@@ -29,7 +31,7 @@ impl Models {
         let mut state = solver.get().lock()?;
         let (cursor, edition) = (state.solver()?.cursor(projection.as_deref(), assumptions), state.edition);
         drop(state);
-        Ok(Self { solver, cursor, projection, limits, edition })
+        Ok(Self { solver, cursor, projection, limits, edition, num_vars: None })
     }
 }
 
@@ -47,9 +49,13 @@ impl Models {
             return Err(PyRuntimeError::new_err("the clauses have changed during the iteration"));
         }
         let (solver, cursor) = (state.solver()?, &mut self.cursor);
+        if self.projection.is_none() && self.num_vars.is_some_and(|count| count != solver.num_vars()) {
+            return Err(PyRuntimeError::new_err("the variables have changed during the iteration"));
+        }
         solver.set_limits(self.limits.clone());
         let Some(model) = interruptibly(py, |signals| cursor.next(solver, signals))? else { return Ok(None) };
         let model = model.map_err(exception)?;
+        self.num_vars = Some(solver.num_vars());
         Ok(Some(numbers(&match &self.projection {
             Some(vars) => vars.iter().map(|&var| var.lit(model.value(var))).collect::<Vec<_>>(),
             None => model.lits().collect(),

@@ -146,6 +146,22 @@ def test_a_listing_notices_new_clauses():
         next(models)
 
 
+def test_a_listing_survives_other_calls_but_no_new_variable():
+    clauses = random_clauses(1, 8, 10)
+    solver, found = Solver([*clauses, [8, -8]]), []
+    for model in solver.models():
+        found.append(model)
+        solver.solve([-model[0]])
+        solver.set_phases(model[2:])
+        solver.set_priority(1 + len(found) % 8, len(found))
+    assert len(found) > 5 and sorted(found) == brute_force(clauses, 8)
+    models = solver.models()
+    next(models)
+    solver.solve([9])
+    with pytest.raises(RuntimeError, match="variables"):
+        next(models)
+
+
 def test_formulas_with_names():
     rain, wet = Formula("rain"), Formula.atom("wet")
     assert (rain.implies(wet) & ~wet).entails("!rain") and not rain.implies(wet).is_valid()
