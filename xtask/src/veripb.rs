@@ -32,8 +32,12 @@ pub(crate) fn check(cnf: &Cnf, proof: &[u8], refutes: bool, tally: &mut Tally) -
 
 fn run(cnf: &Cnf, proof: &[u8]) -> io::Result<std::process::Output> {
     let folder = tempfile::tempdir()?;
-    let (formula_path, proof_path) = (folder.path().join("formula"), folder.path().join("proof"));
-    fs::write(&formula_path, dimacs_text(cnf))?;
-    fs::write(&proof_path, proof)?;
-    Command::new("veripb").arg("--cnf").args([formula_path, proof_path]).env("RUST_BACKTRACE", "0").output()
+    fs::write(folder.path().join("formula"), dimacs_text(cnf))?;
+    fs::write(folder.path().join("proof"), proof)?;
+    // Its messages have the paths, and a fault must read the same each time.
+    Command::new("veripb")
+        .current_dir(&folder)
+        .args(["--cnf", "formula", "proof"])
+        .env("RUST_BACKTRACE", "0")
+        .output()
 }
