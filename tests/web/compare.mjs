@@ -21,6 +21,7 @@ async function drive(page, screenshot) {
   const ascending = await names();
   await heading.click();
   assert.deepEqual(await names(), ascending.toReversed());
+  assert(await isInView(page, page.locator("#runs th:visible").last()), "the last solver's column is in view");
   await screenshot("runs");
   await page.fill("#filter", ascending[0]);
   assert.deepEqual(await names(), [ascending[0]]);

@@ -22,12 +22,48 @@ fn examples(page: &str) -> impl Iterator<Item = (&str, &str)> {
         .map(|example| example.split_once('\n').unwrap_or((example, "")))
 }
 
+fn pages(root: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let manual = entries(&root.join("docs")).filter(|path| path.extension().is_some_and(|end| end == "md"));
+    manual.chain([root.join("README.md")])
+}
+
+/// The anchors that a page's headings get.
+fn anchors(page: &Path) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let kept = heading.trim().chars().filter(|&c| c.is_alphanumeric() || "-_ ".contains(c));
+        kept.collect::<String>().to_lowercase().replace(' ', "-")
+    };
+    let text = fs::read_to_string(page).unwrap();
+    text.lines()
+        .filter(|line| line.starts_with('#'))
+        .map(|line| anchor(line.trim_start_matches('#')))
+        .collect()
+}
+
+#[test]
+fn every_link_and_picture_is_there() {
+    let mut count = 0;
+    for page in pages(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")) {
+        let text = fs::read_to_string(&page).unwrap();
+        let prose: String = text.split("```").step_by(2).collect();
+        let links = prose.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0);
+        for link in links.filter(|link| !link.starts_with("http")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let is_there =
+                target.exists() && (anchor.is_empty() || anchors(&target).contains(&anchor.into()));
+            assert!(is_there, "{}: {link}", page.display());
+            count += 1;
+        }
+    }
+    assert!(count > 50, "only {count} links were found");
+}
+
 #[test]
 fn the_examples_print_what_they_show() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let manual = entries(&root.join("docs")).filter(|path| path.extension().is_some_and(|end| end == "md"));
     let mut count = 0;
-    for page in manual.chain([root.join("README.md")]) {
+    for page in pages(&root) {
         // Examples write files. Most start from the repository's root, those on logic from `instances/logic`.
         let folder = tempfile::tempdir().unwrap();
         for path in entries(&root.join("instances/logic")).chain([root.join("instances")]) {
