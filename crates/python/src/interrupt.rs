@@ -132,6 +132,11 @@ pub fn on_own_thread<T: Send + 'static>(
 ) -> PyResult<T> {
     let (sender, receiver) = mpsc::channel();
     std::thread::Builder::new().spawn(move || sender.send(work()).is_ok())?;
+    await_result(py, receiver)
+}
+
+/// Waits without the GIL for what another thread sends.
+pub fn await_result<T: Send>(py: Python<'_>, receiver: mpsc::Receiver<T>) -> PyResult<T> {
     let result = interruptibly(py, move |signals| {
         loop {
             match receiver.recv_timeout(SIGNAL_POLL) {

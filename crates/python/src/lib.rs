@@ -10,6 +10,7 @@ mod formula;
 mod interrupt;
 mod models;
 mod simplified;
+mod slot;
 mod solver;
 
 use pyo3::prelude::*;

@@ -3,7 +3,7 @@
 //! Invariant: it gives a model only while the solver's clauses are those that it began with.
 
 use crate::convert::numbers;
-use crate::interrupt::{exception, interruptibly};
+use crate::interrupt::exception;
 use crate::solver::Solver;
 use backjump::{Cursor, Limits, Lit, Var};
 use pyo3::exceptions::PyRuntimeError;
@@ -13,7 +13,8 @@ use pyo3::prelude::*;
 #[pyclass(module = "backjump")]
 pub struct Models {
     solver: Py<Solver>,
-    cursor: Cursor,
+    /// `None` after the last model, and after an exception.
+    cursor: Option<Cursor>,
     projection: Option<Vec<Var>>,
     limits: Limits,
     edition: u64,
@@ -31,7 +32,7 @@ impl Models {
         let mut state = solver.get().lock()?;
         let (cursor, edition) = (state.solver()?.cursor(projection.as_deref(), assumptions), state.edition);
         drop(state);
-        Ok(Self { solver, cursor, projection, limits, edition, num_vars: None })
+        Ok(Self { solver, cursor: Some(cursor), projection, limits, edition, num_vars: None })
     }
 }
 
@@ -48,14 +49,16 @@ impl Models {
         if state.edition != self.edition {
             return Err(PyRuntimeError::new_err("the clauses have changed during the iteration"));
         }
-        let (solver, cursor) = (state.solver()?, &mut self.cursor);
+        let solver = state.solver()?;
         if self.projection.is_none() && self.num_vars.is_some_and(|count| count != solver.num_vars()) {
             return Err(PyRuntimeError::new_err("the variables have changed during the iteration"));
         }
         solver.set_limits(self.limits.clone());
-        let Some(model) = interruptibly(py, |signals| cursor.next(solver, signals))? else { return Ok(None) };
-        let model = model.map_err(exception)?;
-        self.num_vars = Some(solver.num_vars());
+        let Some(mut cursor) = self.cursor.take() else { return Ok(None) };
+        let (next, cursor) =
+            state.slot.run(py, |solver, observer| (cursor.next(solver, observer), cursor))?;
+        let Some(model) = next.transpose().map_err(exception)? else { return Ok(None) };
+        (self.cursor, self.num_vars) = (Some(cursor), Some(state.solver()?.num_vars()));
         Ok(Some(numbers(&match &self.projection {
             Some(vars) => vars.iter().map(|&var| var.lit(model.value(var))).collect::<Vec<_>>(),
             None => model.lits().collect(),

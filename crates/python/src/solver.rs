@@ -4,9 +4,10 @@
 
 use crate::convert::{self, natural, numbers, value_error};
 use crate::files;
-use crate::interrupt::{self, exception, interruptibly};
+use crate::interrupt::{self, exception};
 use crate::models::Models;
 use crate::simplified::Reconstruction;
+use crate::slot::Slot;
 use backjump::{Configurable, Lit, Model, Options, Outcome, Statistics, Stop, Var};
 use pyo3::exceptions::{PyRuntimeError, PyTypeError};
 use pyo3::prelude::*;
@@ -29,8 +30,7 @@ pub struct Solver {
 
 #[derive(Clone)]
 pub struct State {
-    /// `None` once it is closed.
-    solver: Option<backjump::Solver>,
+    pub slot: Slot,
     /// Counts the changes to the clauses.
     pub edition: u64,
     /// The last call's answer, and the edition that it is about.
@@ -42,12 +42,13 @@ pub struct State {
 
 impl State {
     pub fn solver(&mut self) -> PyResult<&mut backjump::Solver> {
-        self.solver.as_mut().ok_or_else(closed)
+        self.slot.get()
     }
 
-    /// The solver, for a call that changes its clauses.
-    fn edit(&mut self) -> PyResult<&mut backjump::Solver> {
+    /// The solver, for a call that changes its clauses and adds so many.
+    fn edit(&mut self, added: usize) -> PyResult<&mut backjump::Solver> {
         self.edition += 1;
+        self.slot.clauses += added;
         self.solver()
     }
 
@@ -84,10 +85,6 @@ impl State {
     }
 }
 
-fn closed() -> PyErr {
-    value_error("the solver is closed")
-}
-
 /// An option's value as the command line spells it.
 fn spelling(value: &Bound<'_, PyAny>) -> PyResult<String> {
     if let Ok(switch) = value.cast::<PyBool>() {
@@ -105,20 +102,24 @@ fn settings(keywords: Option<&Bound<'_, PyDict>>) -> PyResult<Vec<(String, Strin
 
 impl Solver {
     fn of(state: State) -> Self {
-        let handle = state.solver.as_ref().map(backjump::Solver::interrupt_handle).unwrap_or_default();
+        let handle = state.slot.peek().map(backjump::Solver::interrupt_handle).unwrap_or_default();
         Self { state: Mutex::new(state), handle }
     }
 
-    /// Never waits: the holder may be this very thread, inside a signal handler.
+    /// Never waits for another holder, which may be this very thread, inside a signal handler.
     pub fn lock(&self) -> PyResult<MutexGuard<'_, State>> {
-        match self.state.try_lock() {
-            Ok(state) => Ok(state),
+        let mut state = match self.state.try_lock() {
+            Ok(state) => state,
             // The solver notices a panic by itself.
-            Err(TryLockError::Poisoned(poisoned)) => Ok(poisoned.into_inner()),
-            Err(TryLockError::WouldBlock) => Err(PyRuntimeError::new_err(
-                "the solver is busy with another call; only `interrupt` works meanwhile",
-            )),
-        }
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => {
+                return Err(PyRuntimeError::new_err(
+                    "the solver is busy with another call; only `interrupt` works meanwhile",
+                ));
+            }
+        };
+        state.slot.settle();
+        Ok(state)
     }
 }
 
@@ -157,7 +158,7 @@ impl Solver {
         cnf.iter().for_each(|cnf| solver.add_cnf(cnf));
         let statistics = Statistics::default();
         Ok(Self::of(State {
-            solver: Some(solver),
+            slot: Slot::new(Some(solver), cnf.map_or(0, |cnf| cnf.num_clauses())),
             edition: 0,
             outcome: None,
             failed: Vec::new(),
@@ -178,21 +179,21 @@ impl Solver {
     /// Adds a clause. On an error nothing is added.
     fn add_clause(&self, clause: &Bound<'_, PyAny>) -> PyResult<()> {
         let lits = convert::lits(Some(clause))?;
-        self.lock()?.edit()?.add_lits(&lits);
+        self.lock()?.edit(1)?.add_lits(&lits);
         Ok(())
     }
 
     /// Adds every clause of an iterable, and returns their number. On an error nothing is added.
     fn add_clauses(&self, clauses: &Bound<'_, PyAny>) -> PyResult<usize> {
         let cnf = convert::cnf(clauses)?;
-        self.lock()?.edit()?.add_cnf(&cnf);
+        self.lock()?.edit(cnf.num_clauses())?.add_cnf(&cnf);
         Ok(cnf.num_clauses())
     }
 
     /// Adds the clauses and declared variables of a DIMACS file, which may be compressed. On an error nothing is added.
     fn add_dimacs(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let (cnf, mut state) = (files::read_cnf(py, &path)?, self.lock()?);
-        let solver = state.edit()?;
+        let solver = state.edit(cnf.num_clauses())?;
         py.detach(|| solver.add_cnf(&cnf));
         Ok(())
     }
@@ -206,7 +207,7 @@ impl Solver {
     /// Declares the variable after all those in use, and returns it.
     fn new_var(&self) -> PyResult<i32> {
         self.lock()?
-            .edit()?
+            .edit(0)?
             .new_var()
             .map(Var::to_dimacs)
             .ok_or_else(|| value_error("no variable number is left"))
@@ -227,10 +228,10 @@ impl Solver {
         let mut state = self.lock()?;
         // The solver would have to copy a model that is still held.
         state.outcome = None;
-        let solver = state.solver()?;
-        solver.set_limits(limits);
-        let outcome = interruptibly(py, |signals| solver.solve_with(&assumptions, signals))?;
-        state.failed = solver.failed_assumptions().to_vec();
+        state.solver()?.set_limits(limits);
+        let outcome =
+            state.slot.run(py, move |solver, observer| solver.solve_with(&assumptions, observer))?;
+        state.failed = state.solver()?.failed_assumptions().to_vec();
         state.conclude(outcome)
     }
 
@@ -239,10 +240,11 @@ impl Solver {
     #[pyo3(signature = (**limits))]
     fn solve_once(&self, py: Python<'_>, limits: Option<&Bound<'_, PyDict>>) -> PyResult<Option<bool>> {
         let (limits, mut state) = (interrupt::limits(limits)?, self.lock()?);
-        let mut solver = state.solver.take().ok_or_else(closed)?;
+        state.solver()?.set_limits(limits);
         (state.outcome, state.failed) = (None, Vec::new());
-        solver.set_limits(limits);
-        let (outcome, statistics) = interruptibly(py, |signals| solver.solve_once(signals))?;
+        let (outcome, statistics) = state
+            .slot
+            .run_closing(py, |solver, observer| solver.take().expect("it is open").solve_once(observer))?;
         state.statistics = statistics;
         state.conclude(outcome)
     }
@@ -289,22 +291,22 @@ impl Solver {
         let (limits, mut state) = (interrupt::limits(limits)?, self.lock()?);
         state.require_fresh_answer()?;
         let mut core = state.failed()?.to_vec();
-        let solver = state.solver()?;
-        solver.set_limits(limits);
-        interruptibly(py, |signals| solver.minimize(&mut core, signals))?.map_err(exception)?;
-        state.failed = core;
+        state.solver()?.set_limits(limits);
+        let minimal =
+            state.slot.run(py, |solver, observer| solver.minimize(&mut core, observer).map(|()| core))?;
+        state.failed = minimal.map_err(exception)?;
         Ok(numbers(&state.failed))
     }
 
     /// Opens a group. Clauses added from now on hold until the matching `pop`.
     fn push(&self) -> PyResult<()> {
-        self.lock()?.edit()?.push();
+        self.lock()?.edit(0)?.push();
         Ok(())
     }
 
     /// Removes the clauses of the innermost group.
     fn pop(&self) -> PyResult<()> {
-        if self.lock()?.edit()?.pop() { Ok(()) } else { Err(value_error("no group is open")) }
+        if self.lock()?.edit(0)?.pop() { Ok(()) } else { Err(value_error("no group is open")) }
     }
 
     /// Iterates over the models in which the assumptions hold, in flat memory. With a `projection`, each model has only
@@ -333,10 +335,10 @@ impl Solver {
         let (projection, assumptions) =
             (projection.map(convert::vars).transpose()?, convert::lits(assumptions)?);
         let (limits, mut state) = (interrupt::limits(limits)?, self.lock()?);
-        let solver = state.solver()?;
-        solver.set_limits(limits);
-        let count =
-            interruptibly(py, |signals| solver.count_with(projection.as_deref(), &assumptions, signals))?;
+        state.solver()?.set_limits(limits);
+        let count = state.slot.run(py, move |solver, observer| {
+            solver.count_with(projection.as_deref(), &assumptions, observer)
+        })?;
         convert::big_integer(py, &count.map_err(exception)?)
     }
 
@@ -371,10 +373,9 @@ impl Solver {
     ) -> PyResult<(Vec<Vec<i32>>, Reconstruction)> {
         let keep = keep.map(convert::vars).transpose()?.unwrap_or_default();
         let (limits, mut state) = (interrupt::limits(limits)?, self.lock()?);
-        let solver = state.solver()?;
-        solver.set_limits(limits);
-        let simplified =
-            interruptibly(py, |signals| solver.simplify_with(&keep, signals))?.map_err(exception)?;
+        state.solver()?.set_limits(limits);
+        let simplified = state.slot.run(py, move |solver, observer| solver.simplify_with(&keep, observer))?;
+        let simplified = simplified.map_err(exception)?;
         Ok((convert::clause_lists(&simplified.cnf), Reconstruction(simplified.reconstruction)))
     }
 
@@ -410,7 +411,7 @@ impl Solver {
     fn statistics<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let state = self.lock()?;
         let statistics =
-            state.solver.as_ref().map_or_else(|| state.statistics.clone(), backjump::Solver::statistics);
+            state.slot.peek().map_or_else(|| state.statistics.clone(), backjump::Solver::statistics);
         drop(state);
         pyo3::types::IntoPyDict::into_py_dict(statistics.common().into_iter().chain(statistics.counters), py)
     }
@@ -431,7 +432,7 @@ impl Solver {
     /// Frees the solver and completes its proof file. The last model, core and statistics stay.
     fn close(&self) -> PyResult<()> {
         let mut state = self.lock()?;
-        if let Some(solver) = state.solver.take() {
+        if let Some(solver) = state.slot.close() {
             state.statistics = solver.statistics();
         }
         Ok(())

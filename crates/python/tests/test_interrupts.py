@@ -31,6 +31,20 @@ def test_ctrl_c_raises_and_leaves_the_solver_usable(call, threads):
     assert solver.solve([1])
 
 
+@pytest.mark.parametrize("call", CALLS)
+def test_a_large_formula_is_solved_on_a_thread_that_gives_the_solver_back(call):
+    solver = Solver([[1000, 1001, -1001]] * 500_000)
+    solver.push()
+    solver.add_clauses(hard())
+    later(lambda: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        CALLS[call](solver)
+    solver.pop()
+    assert solver.solve([2, 1, -1]) is False and solver.minimize_core() == [1, -1]
+    assert sorted(solver.models([1])) == [[-1], [1]]
+    assert solver.solve_once() and len(solver.model()) >= 1001
+
+
 def test_ctrl_c_stops_a_formula():
     formula = Formula.all(" | ".join(f"{'!' * (lit < 0)}x{abs(lit)}" for lit in clause) for clause in hard())
     later(lambda: signal.raise_signal(signal.SIGINT))
