@@ -3,6 +3,7 @@
 //!
 //! Invariant: the copy has the same models as the clauses outside all groups and those of the open groups.
 
+use crate::balance::Balance;
 use crate::index::Index;
 use crate::packed::Packed;
 use backjump_core::{Cnf, Lit, Model};
@@ -24,12 +25,15 @@ pub struct Clauses {
     outer: Vec<Level>,
     /// Counts the changes.
     edition: u64,
+    /// Of all clauses ever added.
+    pub balance: Balance,
 }
 
 impl Clauses {
     #[inline]
     pub fn add(&mut self, clause: &[Lit]) {
         self.innermost.clauses.push(clause);
+        self.balance.add(clause);
         self.edition += 1;
     }
 

@@ -31,6 +31,7 @@
 
 #![forbid(unsafe_code)]
 
+mod balance;
 mod clauses;
 mod index;
 mod options;

@@ -152,6 +152,25 @@ fn counting_and_parity_finish_a_proof_that_the_search_has_begun() {
     }
 }
 
+#[test]
+fn a_large_system_of_xors_needs_no_search() {
+    let mut cnf = shuffle(&tseitin_parity(4000, 4, Answer::Unsat, 1).unwrap(), 1);
+    cnf.add_clause([1, 2, 3]).unwrap();
+    let call = |cnf: &Cnf, ticks| {
+        let mut solver = Solver::new();
+        solver.configure("structure_balanced", ticks).unwrap();
+        solver.set_limits(Limits::new().with_conflicts(1));
+        solver.add_cnf(cnf);
+        (solver.solve().is_unsat(), solver.statistics().counter("structure_turns"))
+    };
+    assert_eq!(call(&cnf, "8"), (true, Some(1)));
+    assert_eq!(call(&cnf, "0"), (false, Some(0)));
+    assert_eq!(call(&backjump_generate::random_ksat(3000, 12_000, 3, 1).unwrap(), "8"), (false, Some(0)));
+
+    let (mut solver, _, _) = proving(&[], Format::VeriPb, &cnf);
+    assert!(solver.solve().is_unsat() && solver.statistics().conflicts == 0);
+}
+
 /// Stops a call at this poll.
 struct Countdown(u64);
 

@@ -90,6 +90,7 @@ impl<'a> Driver<'a> {
             assumptions: &[],
             limits,
             is_final: true,
+            suggests_xors: false,
             is_steered: false,
             observer,
             on_note,

@@ -52,6 +52,8 @@ pub struct Call<'a> {
     pub limits: Limits,
     /// Whether no clause and no call will follow. The main search is then never run after a fresh one.
     pub is_final: bool,
+    /// Whether the clauses look like little but XORs, so that parity should have a turn before the search.
+    pub suggests_xors: bool,
     /// Whether a model must be the main search's own, because the user has hinted at phases.
     pub is_steered: bool,
     /// Hears of all searches' progress, and can stop the call.
@@ -96,6 +98,7 @@ pub(crate) struct Query {
     assumptions: Vec<Lit>,
     /// The clock when it began.
     pub start: u64,
+    suggests_xors: bool,
     /// Made when it is first needed, which a short call never comes to.
     pub scheduler: Option<Scheduler>,
     /// The ticks of all fresh searches when the scheduler was made.
@@ -177,7 +180,8 @@ impl IncrementalDriver {
             let mut assumptions = std::mem::take(&mut self.query.assumptions);
             call.assumptions.clone_into(&mut assumptions);
             let start = searched.ticks + self.fresh.ticks;
-            self.query = Query { edition: Some(call.edition), assumptions, start, ..Query::default() };
+            let (edition, suggests_xors) = (Some(call.edition), call.suggests_xors);
+            self.query = Query { edition, assumptions, start, suggests_xors, ..Query::default() };
         }
         let answer = Run::new(self, call, searched).solve(searches);
         if matches!(answer, Answer::Model(_) | Answer::Refuted(_)) {
@@ -191,8 +195,8 @@ impl IncrementalDriver {
     /// Whether the engines have ticks before the search has paid any.
     pub(crate) fn has_advance(&self) -> bool {
         let own = &self.setting.options.own;
-        self.query.scheduler.is_none()
-            && (own.structure_advance > 0 || own.engine_advance > 0 || self.precedes_proof())
+        let is_given = own.structure_advance > 0 || own.engine_advance > 0;
+        self.query.scheduler.is_none() && (is_given || self.query.suggests_xors || self.precedes_proof())
     }
 
     fn precedes_proof(&self) -> bool {
@@ -222,7 +226,8 @@ impl IncrementalDriver {
             (None, Some(shrinker)) => shrinker.candidate(),
             (None, None) => self.query.assumptions.clone(),
         };
-        let mut bonus = Bonus { savings: 0, precedes_proof: self.precedes_proof() };
+        let suggests_xors = std::mem::take(&mut self.query.suggests_xors);
+        let mut bonus = Bonus { savings: 0, precedes_proof: self.precedes_proof(), suggests_xors };
         if self.query.start / 2 >= self.last_look {
             bonus.savings = ((self.query.start - self.last_look) / 1000)
                 .saturating_mul(self.setting.options.own.structure_effort);

@@ -13,6 +13,8 @@ declare_options! {
         structure_advance: u64 = 0, [0, 1 << 60];
         /// The most ticks that parity detection has before a search that writes a proof.
         structure_proof: u64 = 300_000, [0, 1 << 60];
+        /// Ticks for each clause and literal that parity detection has before the search, if a large formula has each variable as often positive as negative.
+        structure_balanced: u64 = 8, [0, 1000];
         /// Search again for any new clauses, however few.
         structure_eager: bool = false;
         /// Recover XORs and solve them by Gaussian elimination.

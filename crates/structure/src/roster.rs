@@ -50,6 +50,8 @@ pub struct Bonus {
     pub savings: u64,
     /// Whether the search has yet to write its first step to a proof.
     pub precedes_proof: bool,
+    /// Whether the clauses look like little but XORs.
+    pub suggests_xors: bool,
 }
 
 /// An engine that is switched off is a member too, so that every run has the same counters.
@@ -77,11 +79,14 @@ pub fn members(formula: &Formula, setting: &Setting, task: Task, bonus: Bonus) -
         member(name, is_on, Group::Engines, Account::new(weight, own.engine_advance), engine)
     };
 
-    let parity_savings = if bonus.precedes_proof {
+    let mut parity_savings = if bonus.precedes_proof {
         Parity::advance_for_proof(formula, own.structure_proof)
     } else {
         bonus.savings
     };
+    if bonus.suggests_xors {
+        parity_savings = parity_savings.max(formula.size().saturating_mul(own.structure_balanced));
+    }
     // The other detectors seldom find anything among binary clauses.
     let counting_weight = if formula.is_mostly_binary() { 20 } else { 2 };
     let may_refute = task.needs != Needs::Search;

@@ -134,6 +134,7 @@ impl Solver {
             assumptions,
             limits,
             is_final,
+            suggests_xors: self.calls == 1 && clauses.balance.suggests_xors(),
             is_steered: self.is_steered || self.options.search.has_random_phases(),
             observer: &mut Interruptible { observer, handle },
             on_note: &mut self.on_note,
