@@ -9,8 +9,8 @@ use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-/// What a projection charges for getting a cube: the longest that rank 0 sleeps.
-const LATENCY: Duration = Duration::from_millis(1);
+/// What a projection charges for getting a cube, as measured with two ranks on one machine.
+const LATENCY: Duration = Duration::from_micros(200);
 
 #[derive(clap::Args, Clone, Copy)]
 #[command(next_help_heading = "Output")]
