@@ -1,7 +1,7 @@
 //! Notices, while clauses come in, that they may be little but XORs.
 //!
 //! The clauses of an XOR have each of its variables as often positive as negative, in any order and under any renaming.
-//! Other large formulas hardly ever do. This only brings parity's turn forward, and so cannot change an answer.
+//! Few other large formulas do, and those lose one pass. This only brings parity's turn forward, and so cannot change an answer.
 //!
 //! Invariant: each sum is the positive less the negative literals of the variables that share it.
 
