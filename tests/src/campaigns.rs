@@ -75,6 +75,20 @@ fn call_sequences_agree_with_dpll() {
     assert_eq!(tally.never_fired().find(|name| name.starts_with("collect")), None, "{tally}");
 }
 
+/// The proof is checked only where `veripb` is installed.
+#[test]
+fn a_proof_by_symmetry_holds_for_the_clauses_that_come_later() {
+    for polls in 1..40 {
+        let script = format!(
+            "backjump api-check 1
+veripb symmetry_stray=on structure_eager=on parity=off counting=off structure_advance=1000000
+add 4 5\nadd 1 -3\nadd -3 2\nadd -1 -2\nadd 3 -1\nadd 3 -2\nadd 2 1
+brake polls {polls}\nsolve\nadd -5\nsolve\nadd -4 1\nsolve\n"
+        );
+        assert_eq!(campaign::attempt(&script.parse::<api::Script>().unwrap(), &mut Tally::default()), Ok(()));
+    }
+}
+
 #[test]
 fn clauses_that_a_propagator_holds_back_count_as_much_as_any() {
     let scripts = api::Scripts::new(1, None).with_propagator();

@@ -64,11 +64,6 @@ impl Recording {
         Box::new(Writer::new(self.buffer.clone(), self.format))
     }
 
-    /// Whether it may have steps that remove models, which hold only for the clauses that had been added by then.
-    pub(crate) fn may_remove_models(&self) -> bool {
-        self.format == Format::VeriPb && self.buffer.bytes().windows(6).any(|word| word == b"wiplvl")
-    }
-
     /// The proof so far refutes `cnf`. Returns the name of its kind, unless it could not be checked.
     pub(crate) fn check_refutation(
         &self,

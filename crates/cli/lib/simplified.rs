@@ -20,7 +20,7 @@ const LONGEST_LINE: u64 = 100;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Simplified {
-    /// Satisfiable exactly if the original is. Variables keep their numbers, and new ones come after them.
+    /// Satisfiable exactly if the original is. Variables keep their numbers, and new ones get numbers that it does not use.
     pub cnf: Cnf,
     /// Turns a model of `cnf` into one of the original.
     pub reconstruction: Reconstruction,

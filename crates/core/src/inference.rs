@@ -25,6 +25,8 @@ pub enum Inference<'a> {
     Dominance(&'a [Replacement]),
     /// Deletes all but the input, and ends the order. It adds no constraint.
     Reset,
+    /// After a reset, deletes the input from this clause on, however much more of it is yet to come. It adds no constraint.
+    Truncate(ClauseId),
 }
 
 /// A part of a witness.

@@ -1,7 +1,7 @@
 //! Encodes steps in version 3 of VeriPB's format.
 //!
 //! A clause with hints becomes a `rup` step, and a RAT clause a `red` step whose witness makes its first literal true.
-//! Input clauses are never deleted: with hints they cost the checker nothing, and symmetries need them all.
+//! The search deletes no input clause: with hints they cost the checker nothing, and symmetries need them all.
 //!
 //! The checker numbers constraints by itself, those of subproofs too. So a derived constraint is named by how far
 //! back it lies, which also holds if the formula grows after the step is written.
@@ -110,6 +110,11 @@ impl VeriPb {
             Inference::Reset => {
                 self.load_order(out, &[])?;
                 return out.word(b"wiplvl 1;\n");
+            }
+            Inference::Truncate(first) => {
+                // The number of the last input clause is not known, so a trivial constraint marks the end of the range.
+                self.created += 1;
+                return writeln!(out, "rup >= 0;\ndel range {} -1;", first.get());
             }
             _ => return Err(unknown_step()),
         }

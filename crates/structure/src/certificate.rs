@@ -44,8 +44,14 @@ impl Certificate {
         let fresh = &mut proof.take_over(self.input.num_vars(), is_final);
         let mut sequel = Sequel::new(proof, self.input.num_clauses());
         if sequel.is_pseudo_boolean() {
-            let reset = sequel.infer(ClauseId::default(), Inference::Reset);
-            reset.map_err(|error| Stop::ProofFailed(error.to_string()))?;
+            let mut infer = |step| {
+                sequel.infer(ClauseId::default(), step).map_err(|error| Stop::ProofFailed(error.to_string()))
+            };
+            infer(Inference::Reset)?;
+            if !is_final {
+                // A clause that the user adds later need not have the symmetries and twins of these.
+                infer(Inference::Truncate(ClauseId::new(self.input.num_clauses() as u64 + 1)))?;
+            }
         }
         let mut cnf = self.input.clone();
         for _ in 0..self.twin_rounds {

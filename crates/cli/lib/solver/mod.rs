@@ -337,7 +337,7 @@ impl Solver {
     /// Sends a proof to `sink`. If that fails, every call returns [`Stop::ProofFailed`]. A method whose steps the sink
     /// cannot take refutes nothing.
     ///
-    /// The proof's formula is every clause added, in order, up to the call that refutes them. Unless
+    /// The proof's formula is every clause added, in order, at least up to the call that refutes them. Unless
     /// [`Solver::solve_once`] is the only call, more of them may come, so derived clauses are numbered from 2⁴⁰ and new
     /// variables downward from 2³¹ − 1. A call that fails under assumptions or groups adds no empty clause: it leaves a
     /// proof from which unit propagation refutes them. Only the search writes such a proof, or any once a group has had

@@ -29,7 +29,6 @@ pub(super) fn run(script: &Script, tally: &mut Tally) -> Result<(), Fault> {
         solver,
         oracle,
         proof,
-        proved: None,
         notes,
         has_broken: false,
         brake: None,
@@ -46,9 +45,9 @@ pub(super) fn run(script: &Script, tally: &mut Tally) -> Result<(), Fault> {
         }
     }
     session.tally.counters(&session.solver.statistics());
-    let Session { solver, oracle, proof, proved, tally, .. } = session;
+    let Session { solver, oracle, proof, tally, .. } = session;
     drop(solver);
-    proof.map_or(Ok(()), |proof| proof.check_derivation(&proved.unwrap_or(oracle.ever), tally))
+    proof.map_or(Ok(()), |proof| proof.check_derivation(&oracle.ever, tally))
 }
 
 fn usual_limits() -> Limits {
@@ -59,8 +58,6 @@ struct Session<'a> {
     solver: Solver,
     oracle: Oracle,
     proof: Option<Recording>,
-    /// The clauses that the proof is about, once later ones no longer count.
-    proved: Option<Cnf>,
     notes: Receiver<Note>,
     /// Whether a call has broken symmetry since the last clause was added.
     has_broken: bool,
@@ -122,7 +119,7 @@ impl Session<'_> {
                 self.solver = self.solver.clone();
                 (self.learned, self.notes) = (None, forced::listen(&mut self.solver));
                 if let Some(proof) = self.proof.take() {
-                    proof.check_derivation(self.proved.as_ref().unwrap_or(&self.oracle.ever), self.tally)?;
+                    proof.check_derivation(&self.oracle.ever, self.tally)?;
                 }
             }
             Call::Once => return self.check_aside(&self.solver.clone().solve_once(&mut ()).0, None),
@@ -155,9 +152,6 @@ impl Session<'_> {
     fn take_notes(&mut self) {
         for note in self.notes.try_iter() {
             self.has_broken |= matches!(note, Note::SymmetryBroken(_));
-        }
-        if self.proved.is_none() && self.proof.as_ref().is_some_and(Recording::may_remove_models) {
-            self.proved = Some(self.oracle.ever.clone());
         }
     }
 
@@ -284,7 +278,7 @@ impl Session<'_> {
                     && !self.oracle.has_groups()
                     && let Some(proof) = &self.proof
                 {
-                    proof.check_refutation(self.proved.as_ref().unwrap_or(&self.oracle.ever), self.tally)?;
+                    proof.check_refutation(&self.oracle.ever, self.tally)?;
                 }
                 Ok(Some(failed))
             }
