@@ -107,31 +107,37 @@ impl Job {
     fn count_by_components(&mut self) -> Result<Count, Stop> {
         match self.solver.count(self.projection.as_deref()) {
             Err(stop @ (Stop::ConflictLimit | Stop::DecisionLimit)) => {
-                let used = used_vars(&self.cnf, self.projection.as_deref());
+                let (used, free) = self.used_and_free();
                 let listed = self.list_up_to(&used, MOST_LISTED)?;
+                if listed == MOST_LISTED {
+                    return Err(stop);
+                }
                 let mut count = Count::from(listed);
-                count.double(self.num_counted() - used.len());
-                if listed < MOST_LISTED { Ok(count) } else { Err(stop) }
+                count.double(free);
+                Ok(count)
             }
             result => result,
         }
     }
 
-    fn num_counted(&self) -> usize {
-        self.projection.as_ref().map_or(self.cnf.num_vars(), Vec::len)
+    /// The count, or some number from `limit` on.
+    fn count_by_listing(&mut self, limit: u64) -> Result<u64, Stop> {
+        let (used, free) = self.used_and_free();
+        let weight = 1 << free.min(32);
+        Ok(weight * self.list_up_to(&used, limit.div_ceil(weight))?)
+    }
+
+    /// The counted variables that are in some clause, and how many are in none. Each of those doubles the count.
+    fn used_and_free(&self) -> (Vec<Var>, usize) {
+        let used = used_vars(&self.cnf, self.projection.as_deref());
+        let free = self.projection.as_ref().map_or(self.cnf.num_vars(), Vec::len) - used.len();
+        (used, free)
     }
 
     /// How many assignments to `vars` have a model, up to `limit`.
     fn list_up_to(&mut self, vars: &[Var], limit: u64) -> Result<u64, Stop> {
         let mut models = self.solver.models(Some(vars)).take(limit as usize);
         models.try_fold(0, |count, model| model.map(|_| count + 1))
-    }
-
-    /// The count, or some number from `limit` on. A variable that is in no clause doubles it, and is left out of the list.
-    fn count_by_listing(&mut self, limit: u64) -> Result<u64, Stop> {
-        let used = used_vars(&self.cnf, self.projection.as_deref());
-        let weight = 1 << (self.num_counted() - used.len()).min(32);
-        Ok(weight * self.list_up_to(&used, limit.div_ceil(weight))?)
     }
 }
 

@@ -126,7 +126,7 @@ fn mistakes_are_named_and_lose_nothing() {
     fs::write(folder.path().join("a.cnf"), dimacs).unwrap();
     for (arguments, code, message) in [
         (&["a.cnf", "--decide", "3"][..], 1, "`3` is not an atom"),
-        (&["a.cnf", "--solver", "ddfw"], 2, "ddfw has no steps to show"),
+        (&["a.cnf", "--solver", "ddfw"], 2, "choose cdcl, dpll, backtrack, dp, gsat, walksat or probsat"),
         (&["a.cnf", "--html", "./a.cnf"], 1, "would be overwritten"),
         (&["a.cnf", "--html", "b", "--dot", "b"], 1, "another output"),
         (&["a.cnf", "--dot", "missing/b"], 1, "cannot write missing/b"),

@@ -7,7 +7,7 @@
 
 use crate::message::{Lits, Record};
 use crate::{Event, Settings};
-use backjump_core::{Cnf, Configurable, Limits, Observer, Outcome, Progress, Statistics, Stop, Var};
+use backjump_core::{Cnf, Configurable, Limits, Observer, Outcome, Progress, Statistics, Stop};
 use backjump_structure::Driver;
 
 /// Unless `structure_advance` is set, each detector has this many ticks, and so many for each clause and literal.
@@ -16,24 +16,10 @@ const TICKS_PER_ITEM: usize = 20;
 
 #[derive(Default)]
 pub struct Detection {
-    pub answer: Option<Outcome>,
+    /// A result about the empty cube.
+    pub answer: Option<Record>,
     pub clauses: Cnf,
     pub statistics: Statistics,
-}
-
-impl Detection {
-    /// The answer as a result about the empty cube.
-    pub fn record(&self) -> Option<Record> {
-        let cube = Lits::default();
-        match self.answer.as_ref()? {
-            Outcome::Sat(model) => {
-                let lits = Lits(model.true_vars().map(Var::positive).collect());
-                Some(Record::Model { cube, lits, seconds: 0.0 })
-            }
-            Outcome::Unsat => Some(Record::Refuted { cube, failed: Lits::default(), seconds: 0.0 }),
-            Outcome::Unknown(_) => None,
-        }
-    }
 }
 
 pub fn detect(
@@ -60,6 +46,11 @@ pub fn detect(
         no_search(observer)
     });
     statistics.counters.retain(|&(_, count)| count > 0);
-    let answer = (!matches!(outcome, Outcome::Unknown(_))).then_some(outcome);
+    let cube = Lits::default();
+    let answer = match outcome {
+        Outcome::Sat(model) => Some(Record::Model { cube, lits: Lits::of_model(&model), seconds: 0.0 }),
+        Outcome::Unsat => Some(Record::Refuted { cube, failed: Lits::default(), seconds: 0.0 }),
+        Outcome::Unknown(_) => None,
+    };
     Detection { answer, clauses, statistics }
 }

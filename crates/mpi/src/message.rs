@@ -3,7 +3,7 @@
 //! Invariant: a worker has at most one cube, and answers it with exactly one report unless the job ends. Messages
 //! keep their order, so an order about a cube that is already answered finds the worker idle, and is ignored.
 
-use backjump_core::{InvalidLit, Lit, Statistics, Stop};
+use backjump_core::{InvalidLit, Lit, Model, Statistics, Stop, Var};
 use serde::{Deserialize, Serialize};
 use std::ops::Deref;
 
@@ -23,6 +23,13 @@ impl TryFrom<Vec<i32>> for Lits {
 impl From<Lits> for Vec<i32> {
     fn from(lits: Lits) -> Self {
         lits.iter().map(|lit| lit.to_dimacs()).collect()
+    }
+}
+
+impl Lits {
+    /// The true variables of a model, as a [`Record::Model`] has them.
+    pub fn of_model(model: &Model) -> Self {
+        Self(model.true_vars().map(Var::positive).collect())
     }
 }
 

@@ -127,9 +127,9 @@ fn lead(
     let limits = settings.limits.remaining(&Statistics::default(), start.elapsed());
     let is_open = ledger.outcome().is_none();
     let detection = if is_open { detect(cnf, settings, limits, observer) } else { Detection::default() };
-    if let Some(record) = detection.record() {
-        ledger.apply(&record).map_err(|cause| Error::Rank(0, cause.into()))?;
-        journal.iter_mut().try_for_each(|journal| journal.append(&record))?;
+    if let Some(record) = &detection.answer {
+        ledger.apply(record).map_err(|cause| Error::Rank(0, cause.into()))?;
+        journal.iter_mut().try_for_each(|journal| journal.append(record))?;
     } else if detection.clauses.num_clauses() > 0 && ledger.is_blank() {
         let record =
             Record::Added { clauses: detection.clauses.clauses().map(|lits| Lits(lits.to_vec())).collect() };

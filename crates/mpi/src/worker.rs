@@ -162,7 +162,7 @@ impl Worker {
             self.solver.set_limits(self.limits(split_at));
             match self.solver.solve_with(&cube, &mut self.mailbox) {
                 Outcome::Sat(model) => {
-                    let lits = Lits(model.lits().filter(|lit| lit.is_positive()).collect());
+                    let lits = Lits::of_model(&model);
                     return Report::Found(Record::Model { cube, lits, seconds: seconds() });
                 }
                 Outcome::Unsat => {

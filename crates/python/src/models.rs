@@ -53,10 +53,10 @@ impl Models {
         if self.projection.is_none() && self.num_vars.is_some_and(|count| count != solver.num_vars()) {
             return Err(PyRuntimeError::new_err("the variables have changed during the iteration"));
         }
-        solver.set_limits(self.limits.clone());
         let Some(mut cursor) = self.cursor.take() else { return Ok(None) };
-        let (next, cursor) =
-            state.slot.run(py, |solver, observer| (cursor.next(solver, observer), cursor))?;
+        let (next, cursor) = state
+            .slot
+            .run(py, self.limits.clone(), |solver, observer| (cursor.next(solver, observer), cursor))?;
         let Some(model) = next.transpose().map_err(exception)? else { return Ok(None) };
         (self.cursor, self.num_vars) = (Some(cursor), Some(state.solver()?.num_vars()));
         Ok(Some(numbers(&match &self.projection {

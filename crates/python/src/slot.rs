@@ -7,7 +7,7 @@
 
 use crate::convert::value_error;
 use crate::interrupt::{await_result, interruptibly};
-use backjump::{Interrupt, Observer, Solver};
+use backjump::{Interrupt, Limits, Observer, Solver};
 use pyo3::prelude::*;
 use std::sync::mpsc;
 use std::thread::{Builder, JoinHandle};
@@ -56,22 +56,24 @@ impl Slot {
         self.solver.take()
     }
 
-    /// Does `work` without the GIL.
+    /// Does `work` within `limits`, without the GIL.
     pub fn run<T: Send + 'static>(
         &mut self,
         py: Python<'_>,
+        limits: Limits,
         work: impl FnOnce(&mut Solver, &mut dyn Observer) -> T + Send + 'static,
     ) -> PyResult<T> {
-        self.run_closing(py, |solver, observer| work(solver.as_mut().expect("it is open"), observer))
+        self.run_closing(py, limits, |solver, observer| work(solver.as_mut().expect("it is open"), observer))
     }
 
     /// The same for work that may take the solver, which is there when it begins.
     pub fn run_closing<T: Send + 'static>(
         &mut self,
         py: Python<'_>,
+        limits: Limits,
         work: impl FnOnce(&mut Option<Solver>, &mut dyn Observer) -> T + Send + 'static,
     ) -> PyResult<T> {
-        self.get()?;
+        self.get()?.set_limits(limits);
         if self.clauses < MANY_CLAUSES {
             return interruptibly(py, |signals| work(&mut self.solver, signals));
         }

@@ -228,9 +228,8 @@ impl Solver {
         let mut state = self.lock()?;
         // The solver would have to copy a model that is still held.
         state.outcome = None;
-        state.solver()?.set_limits(limits);
         let outcome =
-            state.slot.run(py, move |solver, observer| solver.solve_with(&assumptions, observer))?;
+            state.slot.run(py, limits, move |solver, observer| solver.solve_with(&assumptions, observer))?;
         state.failed = state.solver()?.failed_assumptions().to_vec();
         state.conclude(outcome)
     }
@@ -240,11 +239,12 @@ impl Solver {
     #[pyo3(signature = (**limits))]
     fn solve_once(&self, py: Python<'_>, limits: Option<&Bound<'_, PyDict>>) -> PyResult<Option<bool>> {
         let (limits, mut state) = (interrupt::limits(limits)?, self.lock()?);
-        state.solver()?.set_limits(limits);
+        // A closed solver keeps its last answer.
+        state.solver()?;
         (state.outcome, state.failed) = (None, Vec::new());
-        let (outcome, statistics) = state
-            .slot
-            .run_closing(py, |solver, observer| solver.take().expect("it is open").solve_once(observer))?;
+        let (outcome, statistics) = state.slot.run_closing(py, limits, |solver, observer| {
+            solver.take().expect("it is open").solve_once(observer)
+        })?;
         state.statistics = statistics;
         state.conclude(outcome)
     }
@@ -291,9 +291,9 @@ impl Solver {
         let (limits, mut state) = (interrupt::limits(limits)?, self.lock()?);
         state.require_fresh_answer()?;
         let mut core = state.failed()?.to_vec();
-        state.solver()?.set_limits(limits);
-        let minimal =
-            state.slot.run(py, |solver, observer| solver.minimize(&mut core, observer).map(|()| core))?;
+        let minimal = state
+            .slot
+            .run(py, limits, |solver, observer| solver.minimize(&mut core, observer).map(|()| core))?;
         state.failed = minimal.map_err(exception)?;
         Ok(numbers(&state.failed))
     }
@@ -335,8 +335,7 @@ impl Solver {
         let (projection, assumptions) =
             (projection.map(convert::vars).transpose()?, convert::lits(assumptions)?);
         let (limits, mut state) = (interrupt::limits(limits)?, self.lock()?);
-        state.solver()?.set_limits(limits);
-        let count = state.slot.run(py, move |solver, observer| {
+        let count = state.slot.run(py, limits, move |solver, observer| {
             solver.count_with(projection.as_deref(), &assumptions, observer)
         })?;
         convert::big_integer(py, &count.map_err(exception)?)
@@ -373,8 +372,8 @@ impl Solver {
     ) -> PyResult<(Vec<Vec<i32>>, Reconstruction)> {
         let keep = keep.map(convert::vars).transpose()?.unwrap_or_default();
         let (limits, mut state) = (interrupt::limits(limits)?, self.lock()?);
-        state.solver()?.set_limits(limits);
-        let simplified = state.slot.run(py, move |solver, observer| solver.simplify_with(&keep, observer))?;
+        let simplified =
+            state.slot.run(py, limits, move |solver, observer| solver.simplify_with(&keep, observer))?;
         let simplified = simplified.map_err(exception)?;
         Ok((convert::clause_lists(&simplified.cnf), Reconstruction(simplified.reconstruction)))
     }

@@ -18,31 +18,31 @@ def later(action):
     threading.Timer(0.3, action).start()
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("call", CALLS)
-def test_ctrl_c_raises_and_leaves_the_solver_usable(call, threads):
-    solver = Solver(threads=threads)
+def press_ctrl_c_during(call, solver):
+    """The solver has the same clauses afterwards."""
     solver.push()
     solver.add_clauses(hard())
     later(lambda: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         CALLS[call](solver)
     solver.pop()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("call", CALLS)
+def test_ctrl_c_raises_and_leaves_the_solver_usable(call, threads):
+    solver = Solver(threads=threads)
+    press_ctrl_c_during(call, solver)
     assert solver.solve([1])
 
 
 @pytest.mark.parametrize("call", CALLS)
 def test_a_large_formula_is_solved_on_a_thread_that_gives_the_solver_back(call):
     solver = Solver([[1000, 1001, -1001]] * 500_000)
-    solver.push()
-    solver.add_clauses(hard())
-    later(lambda: signal.raise_signal(signal.SIGINT))
-    with pytest.raises(KeyboardInterrupt):
-        CALLS[call](solver)
-    solver.pop()
+    press_ctrl_c_during(call, solver)
     assert solver.solve([2, 1, -1]) is False and solver.minimize_core() == [1, -1]
     assert sorted(solver.models([1])) == [[-1], [1]]
-    assert solver.solve_once() and len(solver.model()) >= 1001
+    assert solver.solve_once() and len(solver.model()) == 2000
 
 
 def test_ctrl_c_stops_a_formula():

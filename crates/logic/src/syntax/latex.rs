@@ -46,23 +46,25 @@ pub(super) fn command(text: &str) -> Option<Result<(Command, usize), &str>> {
         "}" | "rbrace" => Command::Set('}'),
         "\\" => Command::LineBreak,
         _ if letters == 0 => return None,
-        _ => match letter(name) {
-            Some(letter) => Command::Letter(letter),
+        _ => match LETTERS.iter().find(|(known, _)| *known == name) {
+            Some(&(_, letter)) => Command::Letter(letter),
             None => return Some(Err(name)),
         },
     };
     Some(Ok((command, 1 + name.len())))
 }
 
-/// Each command, and then its letter.
-const LETTERS: &str = "alpha α beta β gamma γ delta δ epsilon ε varepsilon ε zeta ζ eta η theta θ vartheta θ iota ι \
-    kappa κ lambda λ mu μ nu ν xi ξ pi π rho ρ sigma σ tau τ upsilon υ phi φ varphi φ chi χ psi ψ omega ω \
-    Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π Sigma Σ Upsilon Υ Phi Φ Psi Ψ Omega Ω ell ℓ";
-
-fn letter(command: &str) -> Option<&'static str> {
-    let mut words = LETTERS.split(' ');
-    words.find(|&word| word == command).and_then(|_| words.next())
-}
+#[rustfmt::skip]
+const LETTERS: [(&str, &str); 38] = [
+    ("alpha", "α"), ("beta", "β"), ("gamma", "γ"), ("delta", "δ"), ("epsilon", "ε"),
+    ("varepsilon", "ε"), ("zeta", "ζ"), ("eta", "η"), ("theta", "θ"), ("vartheta", "θ"),
+    ("iota", "ι"), ("kappa", "κ"), ("lambda", "λ"), ("mu", "μ"), ("nu", "ν"),
+    ("xi", "ξ"), ("pi", "π"), ("rho", "ρ"), ("sigma", "σ"), ("tau", "τ"),
+    ("upsilon", "υ"), ("phi", "φ"), ("varphi", "φ"), ("chi", "χ"), ("psi", "ψ"),
+    ("omega", "ω"), ("Gamma", "Γ"), ("Delta", "Δ"), ("Theta", "Θ"), ("Lambda", "Λ"),
+    ("Xi", "Ξ"), ("Pi", "Π"), ("Sigma", "Σ"), ("Upsilon", "Υ"), ("Phi", "Φ"),
+    ("Psi", "Ψ"), ("Omega", "Ω"), ("ell", "ℓ"),
+];
 
 /// What to say of a command that is not known.
 pub(super) fn refusal(name: &str) -> String {

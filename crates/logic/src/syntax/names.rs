@@ -22,6 +22,11 @@ pub(super) fn continues_name(c: char) -> bool {
         || !c.is_ascii() && is_combining_mark(c)
 }
 
+/// Whether a name is as short as `p` or `x1`.
+pub(super) fn has_one_letter(name: &str) -> bool {
+    name.chars().filter(|c| c.is_alphabetic()).count() == 1
+}
+
 /// Makes `é` the same name whether it was typed as one character or two.
 pub(super) fn composed(name: Cow<'_, str>) -> Cow<'_, str> {
     if name.is_ascii() { name } else { name.nfc().collect() }

@@ -82,7 +82,6 @@ pub fn warnings(texts: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<Warning> {
     let mut notation = Notation::default();
     let atoms = Atoms::of(&texts, &mut notation);
     let mut found = notation.warnings(&atoms);
-    let covered: FxHashSet<String> = found.iter().map(|warning| warning.atom.clone()).collect();
     let (values, twins) = (values::Values::of(&atoms), letters::Twins::of(&atoms));
     let warning = |atom: &str| {
         let operator = calls::meaning(atom, &atoms)
@@ -92,9 +91,9 @@ pub fn warnings(texts: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<Warning> {
         let meant = operator.or_else(|| twins.of_atom(atom, &atoms))?;
         Some(Warning { atom: atom.into(), meant, doubt })
     };
-    found.extend(
-        atoms.unquoted.iter().filter(|&atom| !covered.contains(&**atom)).filter_map(|atom| warning(atom)),
-    );
+    found.extend(atoms.unquoted.iter().filter_map(|atom| warning(atom)));
+    let mut seen = FxHashSet::default();
+    found.retain(|warning| seen.insert(warning.atom.clone()));
     found
 }
 

@@ -5,8 +5,7 @@
 
 use super::{Atoms, Doubt, Piece, Warning};
 use crate::syntax::lexer::Token;
-use crate::syntax::names::OVERLINE;
-use rustc_hash::FxHashSet;
+use crate::syntax::names::{OVERLINE, has_one_letter};
 use std::borrow::Cow;
 
 /// The place of the last piece in its statement, as far as it matters for the next.
@@ -112,8 +111,6 @@ impl<'a> Notation<'a> {
         if !self.has_prefix_connective {
             found.extend(self.prefix_atoms.iter().filter_map(|(typed, atom)| sentence(typed, atom)));
         }
-        let mut seen = FxHashSet::default();
-        found.retain(|warning| seen.insert(warning.atom.clone()));
         found
     }
 }
@@ -125,9 +122,7 @@ fn warning(atom: String, reading: String, meant: String) -> Warning {
 /// `C1 = A | B`, where both sides of the `=` are as short as in lectures, and not both are small letters as in `p = q`.
 fn equation(atom: &str, atoms: &Atoms) -> Option<Warning> {
     let (name, value) = atom.split_once('=')?;
-    let is_letter = |side: &str| {
-        side.starts_with(char::is_alphabetic) && side.chars().filter(|c| c.is_alphabetic()).count() == 1
-    };
+    let is_letter = |side: &str| side.starts_with(char::is_alphabetic) && has_one_letter(side);
     let is_equivalence =
         [name, value].iter().all(|side| side.len() == 1 && side.starts_with(char::is_lowercase));
     let is_label = !is_equivalence

@@ -5,6 +5,7 @@
 use super::Atoms;
 use super::calls::{self, is_number};
 use super::letters::skeleton;
+use crate::syntax::names::has_one_letter;
 use rustc_hash::FxHashSet;
 
 /// What the values of a formula's atoms show.
@@ -39,8 +40,7 @@ impl<'a> Values<'a> {
         if let Some(formula) = calls::meaning(value, atoms) {
             return Some(format!("{name} <-> ({formula})"));
         }
-        let are_letters =
-            [name, value].iter().all(|side| side.chars().filter(|c| c.is_alphabetic()).count() == 1);
+        let are_letters = [name, value].iter().all(|side| has_one_letter(side));
         match (atoms.has(name), atoms.has(value), &*value.to_ascii_lowercase()) {
             (true, true, _) => Some(format!("{name} <-> {value}")),
             (true, _, "yes" | "on") => Some(literal(true)),
