@@ -4,6 +4,7 @@
 
 mod decode;
 mod error;
+mod hints;
 mod latex;
 mod lexer;
 mod lint;

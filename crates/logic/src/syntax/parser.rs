@@ -4,7 +4,8 @@
 
 use super::decode::decode;
 use super::error::{Fault, ParseError, fault};
-use super::lexer::{HYPHEN, Lexer, Token};
+use super::hints;
+use super::lexer::{Lexer, Token};
 use crate::{Bound, Connective, Formula, Kind};
 use std::str::FromStr;
 
@@ -217,7 +218,7 @@ impl<'a> Parser<'a> {
             self.reread_as_function();
         }
         if let Some(hint) = self.hint_after_operand(&operand, offset, &token) {
-            return fault(offset, hint);
+            return Err(hint);
         }
         match (token, self.groups.last().map(|group| group.form)) {
             (Token::Comma, None) if self.last_closer == Some('}') => self.finish(operand),
@@ -259,28 +260,24 @@ impl<'a> Parser<'a> {
     }
 
     /// What was probably meant by a token that cannot follow an operand.
-    fn hint_after_operand(
-        &self,
-        operand: &Formula,
-        offset: usize,
-        token: &Token<'a>,
-    ) -> Option<&'static str> {
-        let is_if = matches!(operand.kind(), Kind::Atom(name) if name.eq_ignore_ascii_case("if"));
-        match token {
-            Token::Not if self.lexer.text_from(offset).starts_with(['-', '−']) => Some(HYPHEN),
-            Token::Atom(_) | Token::Not if is_if => {
-                Some("expected a connective: write `a -> b` for if a then b")
+    fn hint_after_operand(&self, operand: &Formula, offset: usize, token: &Token<'a>) -> Option<Fault> {
+        let text = self.lexer.text_from(offset);
+        let name = if let Kind::Atom(name) = operand.kind() { Some(name) } else { None };
+        let starts_conjunct = self.groups.is_empty() && self.operators.is_empty();
+        let is_like_label = name.is_some() && starts_conjunct && matches!(self.last_closer, Some(')' | ']'));
+        let is_if = name.is_some_and(|name| name.eq_ignore_ascii_case("if"));
+        let foreign = if let Token::Atom(word) = token { hints::foreign_connective(word) } else { None };
+        let hint = match token {
+            Token::Atom(_) | Token::Not if is_if => "expected a connective: write `a -> b` for if a then b",
+            Token::Atom(_) if foreign.is_some() => foreign?,
+            Token::Atom(_) | Token::Negated(_) | Token::Not | Token::Open(_) if is_like_label => {
+                hints::BRACKETED_LABEL
             }
-            Token::Atom(word) => match &*word.to_ascii_lowercase() {
-                "v" => Some("expected a connective: write `|` or `∨` for or"),
-                "nand" | "nor" => {
-                    Some("expected a connective: write `!(a & b)` for nand, and `!(a | b)` for nor")
-                }
-                "if" | "only" | "then" => Some("expected a connective: `a -> b` is a only if b, and b if a"),
-                _ => None,
-            },
-            _ => None,
-        }
+            Token::Not if text.starts_with(['-', '−']) => hints::HYPHEN,
+            Token::Atom(_) | Token::Number(_) => return hints::after_words(offset, text),
+            _ => return None,
+        };
+        Some(Fault(offset, hint.into()))
     }
 
     /// Whether the connective at `offset`, which has just been read, is a word with a bracket right after it.

@@ -6,6 +6,7 @@ mod forms;
 mod typeset;
 
 use super::error::{Fault, fault};
+use super::hints::{HYPHEN, PREFIX_EQUALS, starts_with_hyphen, unexpected};
 use super::is_line_break;
 use super::latex::{self, Command};
 use super::names::{composed, continues_name, quoted, starts_name};
@@ -68,8 +69,6 @@ const KEYWORDS: [(&str, Token<'static>); 11] = [
     ("atleast", Token::Cardinality(Bound::AtLeast)),
     ("exactly", Token::Cardinality(Bound::Exactly)),
 ];
-
-pub(super) const HYPHEN: &str = "unexpected `-`: write `->` for implies, and `_` inside a name";
 
 fn keyword(word: &str) -> Option<Token<'static>> {
     KEYWORDS.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)).map(|(_, token)| token.clone())
@@ -136,6 +135,7 @@ impl<'a> Lexer<'a> {
             '/' if self.eat("\\") => Token::Binary(And),
             '\\' if self.eat("/") => Token::Binary(Or),
             '-' | '=' if self.eat(">") => Token::Binary(Implies),
+            '=' if self.text[..start].trim_end().ends_with('(') => return fault(start, PREFIX_EQUALS),
             '-' | '−' if self.text[..start].ends_with(continues_name) => return fault(start, HYPHEN),
             '-' | '−' => Token::Not,
             '<' if self.eat("->") || self.eat("=>") => Token::Binary(Iff),
@@ -223,6 +223,7 @@ impl<'a> Lexer<'a> {
                 (',', _) => {}
                 (_, Some(&closer)) if c == closer => drop(closers.pop()),
                 ('\u{fffd}', _) => return fault(self.offset(), unexpected(c)),
+                ('-', _) if !spaced && starts_with_hyphen(self.rest) => return fault(self.offset(), HYPHEN),
                 (_, Some(closer)) => {
                     return fault(
                         self.offset(),
@@ -313,29 +314,4 @@ impl<'a> Lexer<'a> {
 fn is_space(c: char) -> bool {
     c.is_whitespace() && !is_line_break(c)
         || matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{1a}')
-}
-
-fn unexpected(c: char) -> String {
-    let hint = match c {
-        '\u{fffd}' | '\0' => return "this is not UTF-8 or UTF-16 text: save the file as UTF-8".into(),
-        '–' | '—' => ": write `!` for not, `->` for implies, and `_` inside a name",
-        '⊨' | '⊢' | '∴' => ": give the premises and the conclusion to `entails` one by one",
-        '←' | '⇐' => ": swap the sides and write `->`",
-        '↑' | '↓' => ": write `!(a & b)` for nand, and `!(a | b)` for nor",
-        '↦' => ": an assignment goes to `eval`, after the formula",
-        ':' => ": a label is one word at the start of a line, as in `C2: a | b`",
-        '¯' | '‾' => ": write `!` before what is negated",
-        '…' | '⋀' | '⋁' => ": write out every operand",
-        '.' => ": a line needs no full stop, and `&` is and",
-        '\u{1b}' => ": this looks like a terminal's colour code",
-        '+' => ": write `|` for or",
-        '*' | '·' => ": write `&` for and",
-        '=' | '<' | '>' => ": write `->` for implies and `<->` for iff",
-        '/' | '%' => ": a comment starts with `#`",
-        '“' | '”' | '\'' => ": a name is quoted with `\"`",
-        '∀' | '∃' => ": propositional formulas have no quantifiers",
-        _ => "",
-    };
-    let shown = if c.is_ascii_graphic() { c.to_string() } else { c.escape_debug().to_string() };
-    format!("unexpected `{shown}`{hint}")
 }
