@@ -215,7 +215,7 @@ impl Formula {
     }
 
     /// Drops repeated literals. False for a tautology.
-    #[inline]
+    #[inline(always)]
     fn normalize(&mut self, lits: &mut Vec<Lit>) -> bool {
         match lits[..] {
             [a, b] if a.var() != b.var() => return true,

@@ -296,7 +296,9 @@ fn find_replacement(trail: &Trail, arena: &Arena, clause: ClauseRef) -> Option<(
     }
 }
 
-#[inline]
+/// Inlined, its loop would take registers that [`propagate`] needs, which costs 1% of a run.
+#[cold]
+#[inline(never)]
 fn highest_level(trail: &Trail, lits: &[Lit], implied: Lit) -> u32 {
     let others = lits.iter().filter(|&&lit| lit != implied);
     others.map(|&lit| trail.level_of(lit)).max().unwrap_or(0)
