@@ -52,7 +52,9 @@ pub(crate) fn only(random: &mut Random, methods: &[Method], earn: bool) -> Struc
     // Local search spends all that it earns on an unsatisfiable formula.
     let share = if switch == "ddfw" { "2000" } else { "100000" };
     let (advance, effort) = if earn { ("0", share) } else { (ticks, "1") };
-    let mut forced = vec![("structure", "on"), ("structure_eager", "on"), ("engine_takeover", "1000000")];
+    // With ten times this, a tree search may take on a parity formula, whose proof takes minutes and gigabytes.
+    let takeover = "1000";
+    let mut forced = vec![("structure", "on"), ("structure_eager", "on"), ("engine_takeover", takeover)];
     let is_on = |other| methods.iter().any(|&(switch, _)| switch == other);
     forced.extend(
         DETECTORS.iter().chain(&ENGINES).map(|&(other, _)| (other, if is_on(other) { "on" } else { "off" })),
