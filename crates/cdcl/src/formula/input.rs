@@ -215,6 +215,7 @@ impl Formula {
     }
 
     /// Drops repeated literals. False for a tautology.
+    // Inlined, since every input clause passes here and most leave at once.
     #[inline(always)]
     fn normalize(&mut self, lits: &mut Vec<Lit>) -> bool {
         match lits[..] {

@@ -8,6 +8,7 @@ use super::names::continues_name;
 pub(super) const HYPHEN: &str = "unexpected `-`: write `->` for implies, and `_` inside a name";
 pub(super) const PREFIX_EQUALS: &str =
     "unexpected `=`: `(= x v)` takes two names, with `_` for a hyphen; for formulas write `(iff a b)`";
+pub(super) const IF_THEN: &str = "expected a connective: write `a -> b` for if a then b";
 pub(super) const BRACKETED_LABEL: &str = "expected a connective; a label is written `C1:` or `(1)`";
 
 /// Whether `rest`, which follows a name, goes on with it after a hyphen.

@@ -261,23 +261,28 @@ impl<'a> Parser<'a> {
 
     /// What was probably meant by a token that cannot follow an operand.
     fn hint_after_operand(&self, operand: &Formula, offset: usize, token: &Token<'a>) -> Option<Fault> {
-        let text = self.lexer.text_from(offset);
+        let here = |hint: &str| Some(Fault(offset, hint.into()));
         let name = if let Kind::Atom(name) = operand.kind() { Some(name) } else { None };
+        let is_if = name.is_some_and(|name| name.eq_ignore_ascii_case("if"));
+        if is_if && matches!(token, Token::Atom(_) | Token::Not) {
+            return here(hints::IF_THEN);
+        }
+        if let Token::Atom(word) = token
+            && let Some(hint) = hints::foreign_connective(word)
+        {
+            return here(hint);
+        }
         let starts_conjunct = self.groups.is_empty() && self.operators.is_empty();
         let is_like_label = name.is_some() && starts_conjunct && matches!(self.last_closer, Some(')' | ']'));
-        let is_if = name.is_some_and(|name| name.eq_ignore_ascii_case("if"));
-        let foreign = if let Token::Atom(word) = token { hints::foreign_connective(word) } else { None };
-        let hint = match token {
-            Token::Atom(_) | Token::Not if is_if => "expected a connective: write `a -> b` for if a then b",
-            Token::Atom(_) if foreign.is_some() => foreign?,
+        let text = self.lexer.text_from(offset);
+        match token {
             Token::Atom(_) | Token::Negated(_) | Token::Not | Token::Open(_) if is_like_label => {
-                hints::BRACKETED_LABEL
+                here(hints::BRACKETED_LABEL)
             }
-            Token::Not if text.starts_with(['-', '−']) => hints::HYPHEN,
-            Token::Atom(_) | Token::Number(_) => return hints::after_words(offset, text),
-            _ => return None,
-        };
-        Some(Fault(offset, hint.into()))
+            Token::Not if text.starts_with(['-', '−']) => here(hints::HYPHEN),
+            Token::Atom(_) | Token::Number(_) => hints::after_words(offset, text),
+            _ => None,
+        }
     }
 
     /// Whether the connective at `offset`, which has just been read, is a word with a bracket right after it.
